@@ -1,0 +1,57 @@
+#include <dualflux/io/readers.h>
+
+#include "gmsh_samples.h"
+#include "mesh_measures.h"
+#include "scratch_folder.h"
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+namespace dualflux::testing {
+namespace {
+
+constexpr unsigned int n_gmsh_mutations_per_format = 300;
+
+void expect_valid_gmsh_mutants(const GmshSample &sample) {
+  const ScratchFolder folder;
+  unsigned int seed = 0;
+  unsigned int n_accepted = 0;
+  for (const GmshFormat format : all_gmsh_formats) {
+    const std::string original = gmsh_file_of(sample, format);
+    for (unsigned int i = 0; i < n_gmsh_mutations_per_format; ++i) {
+      std::mt19937 random(++seed);
+      const std::filesystem::path file = folder.write("mutant.msh", mutated(original, random));
+      MeshData mesh;
+      const std::string message = refusal_of([&] { mesh = read_gmsh(file); });
+      if (message.empty()) {
+        ++n_accepted;
+        ASSERT_EQ(mesh_defect_of(mesh), "") << "seed " << seed;
+      } else {
+        ASSERT_NE(message.find("mutant.msh"), std::string::npos) << "seed " << seed;
+      }
+    }
+  }
+  // Both outcomes must occur, or the mutations would test only one of them.
+  EXPECT_GT(n_accepted, 0U);
+  EXPECT_LT(n_accepted, seed);
+}
+
+TEST(GmshMutation, Triangles) {
+  expect_valid_gmsh_mutants(gmsh_square());
+}
+
+TEST(GmshMutation, MixedSolidsWithParametricNodes) {
+  GmshSample sample = gmsh_house();
+  sample.is_parametric = true;
+  expect_valid_gmsh_mutants(sample);
+}
+
+TEST(GmshMutation, CurvedTetrahedron) {
+  GmshSample sample = gmsh_quadratic_cell(11);
+  sample.nodes[5] = {0.625, 0.625, 0};
+  expect_valid_gmsh_mutants(sample);
+}
+
+} // namespace
+} // namespace dualflux::testing
