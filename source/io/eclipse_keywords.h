@@ -1,0 +1,69 @@
+#pragma once
+
+#include <string>
+
+namespace dualflux::internal {
+
+/// What the reader does with a keyword.
+enum class KeywordKind {
+  unknown,
+
+  /// No effect on steady single-phase flow.
+  harmless,
+
+  /// Harmless, but its one record may hold words that look like keywords.
+  harmless_record,
+
+  /// Harmless, with records up to an empty one.
+  harmless_records,
+
+  /// Wells and other conditions that the case file replaces.
+  well,
+  unused_condition,
+
+  section,
+
+  /// Steers the reading itself: INCLUDE, TITLE, END and the like.
+  control,
+
+  /// One record about the grid, or a unit system.
+  setting,
+
+  /// One value per cell of the current box.
+  cell_array,
+
+  /// Values per pillar, corner or row.
+  geometry_array,
+
+  /// An array that is accepted while all its values are 1.
+  multiplier,
+
+  /// EQUALS, COPY and the like.
+  operation,
+
+  /// Accepted while it changes no array that matters.
+  unsupported_operation,
+
+  /// Accepted while it has no record, or for MULTFLT only factors of 1.
+  unsupported_records,
+
+  unsupported
+};
+
+struct KeywordRule {
+  KeywordKind kind = KeywordKind::unknown;
+
+  /// For a keyword that is refused: what it does, and what the user can do instead.
+  const char *effect = "";
+  const char *remedy = "";
+};
+
+/// The rule for a keyword in capitals.
+KeywordRule rule_for_keyword(const std::string &name);
+
+struct FileLine;
+
+/// Refuses the keyword or array `name` with the effect and remedy of its rule.
+[[noreturn]] void refuse_unsupported_keyword(const FileLine &place, const std::string &name);
+
+} // namespace dualflux::internal

@@ -1,0 +1,172 @@
+#include <dualflux/io/readers.h>
+
+#include "scratch_folder.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+#include <string>
+#include <vector>
+
+namespace dualflux::testing {
+namespace {
+
+constexpr const char *mutable_block_deck = R"(RUNSPEC
+TITLE
+ Mutants
+DIMENS
+ 3 2 2 /
+FIELD
+PATHS
+ 'HERE' '.' /
+/
+GRID
+DXV
+ 10 20 30 /
+DY
+ 12*15 /
+DZ
+ 6*2 6*3.5 /
+TOPS
+ 100 101 103 100 102 104 /
+ACTNUM
+ 4*1 0 7*1 /
+INCLUDE
+ '$HERE/rock.inc' /
+BOX
+ 1 2 1 2 2 2 /
+NTG
+ 0.5 2* 0.7 /
+ENDBOX
+MULTIPLY
+ PERMZ 0.1 1 3 1 2 1 1 /
+/
+MULTZ
+ 12*1 /
+MINPV
+ 0.01 /
+SCHEDULE
+WELSPECS
+ 'P' 'G' 1 1 1* OIL /
+/
+END
+)";
+
+constexpr const char *mutable_corner_point_deck = R"(SPECGRID
+ 2 1 3 1 F /
+GRIDUNIT
+ METRES /
+COORD
+ 0 0 0 0 0 9  4 0 0 5 0 9  8 0 0 8 0 9
+ 0 3 0 0 3 9  4 3 0 5 3 9  8 3 0 8 3 9 /
+ZCORN
+ 0 1 1 2 0 1 1 2  16*3 16*5 7 8 8 9 7 8 8 9 /
+ACTNUM
+ 1 1 0 1 1 1 /
+PINCH
+ 0.1 /
+PERMX
+ 1 2 3 4 5 6 /
+)";
+
+constexpr const char *mutable_rock_keywords = R"(PERMX -- mD
+ 1 2.5 3D1 4*7 5*1e2 /
+COPY
+ PERMX PERMZ /
+/
+EQUALS
+ PORO 0.2 /
+ PORO 0.3 1 2 1 1 2 2 /
+/
+)";
+
+template <typename Values>
+bool holds_finite_values(const Values &values) {
+  return std::all_of(values.begin(), values.end(), [](const double v) { return std::isfinite(v); });
+}
+
+/// The volume that the three unit edges at a corner span.
+double unit_volume_at_corner(const MeshData &mesh, const MeshData::Element &cell,
+                             const unsigned int corner) {
+  std::array<MeshData::Position, 3> e = {};
+  for (unsigned int axis = 0; axis < 3; ++axis) {
+    const MeshData::Position &from = mesh.vertices.at(cell.vertices[corner & ~(1U << axis)]);
+    const MeshData::Position &to = mesh.vertices.at(cell.vertices[corner | (1U << axis)]);
+    const double length = std::hypot(to[0] - from[0], to[1] - from[1], to[2] - from[2]);
+    for (unsigned int d = 0; d < 3; ++d)
+      e[axis][d] = (to[d] - from[d]) / length;
+  }
+  double volume = 0;
+  for (unsigned int d = 0; d < 3; ++d)
+    volume +=
+        e[0][d] * (e[1][(d + 1) % 3] * e[2][(d + 2) % 3] - e[1][(d + 2) % 3] * e[2][(d + 1) % 3]);
+  return volume;
+}
+
+void expect_valid_deck_mesh(const MeshData &mesh) {
+  ASSERT_FALSE(mesh.cells.empty());
+  std::vector<bool> is_used(mesh.vertices.size(), false);
+  for (const MeshData::Element &cell : mesh.cells) {
+    EXPECT_LT(cell.label, mesh.logical_size[0] * mesh.logical_size[1] * mesh.logical_size[2]);
+    for (unsigned int corner = 0; corner < 8; ++corner) {
+      is_used.at(cell.vertices[corner]) = true;
+      EXPECT_GT(unit_volume_at_corner(mesh, cell, corner), 0);
+    }
+  }
+  EXPECT_EQ(std::count(is_used.begin(), is_used.end(), false), 0);
+  EXPECT_TRUE(mesh.permeability.empty() || mesh.permeability.size() == mesh.cells.size());
+  EXPECT_TRUE(mesh.porosity.empty() || mesh.porosity.size() == mesh.cells.size());
+  for (const MeshData::TensorComponents &k : mesh.permeability)
+    EXPECT_TRUE(holds_finite_values(k) && k[0] >= 0 && k[1] >= 0 && k[2] >= 0);
+  for (const double porosity : mesh.porosity)
+    EXPECT_TRUE(porosity >= 0 && porosity <= 1);
+}
+
+void expect_valid_properties(const PropertyData &data) {
+  EXPECT_NE(data.values.empty(), data.arrays.empty());
+  EXPECT_TRUE(holds_finite_values(data.values));
+  for (const auto &array : data.arrays)
+    EXPECT_TRUE(holds_finite_values(array.second));
+}
+
+/// Each mutant of `sample` must pass `check`, or be refused with the name of a file.
+template <typename Check>
+void try_rock_file_mutants(const std::string &sample, const Check &check) {
+  constexpr int n_mutants = 1500;
+  const ScratchFolder folder;
+  folder.write("rock.inc", mutable_rock_keywords);
+  check(folder.write("mutant", sample));
+
+  std::mt19937 random(5);
+  int n_refused = 0;
+  for (int n = 0; n < n_mutants && !::testing::Test::HasFailure(); ++n) {
+    const std::string mutant = mutated(sample, random);
+    SCOPED_TRACE(mutant);
+    const std::string refusal = refusal_of([&] { check(folder.write("mutant", mutant)); });
+    EXPECT_TRUE(refusal.empty() || refusal.find(folder.path().string()) == 0) << refusal;
+    n_refused += refusal.empty() ? 0 : 1;
+  }
+  EXPECT_GT(n_refused, 0);
+  EXPECT_LT(n_refused, n_mutants);
+}
+
+TEST(EclipseMutation, Decks) {
+  for (const char *const sample : {mutable_block_deck, mutable_corner_point_deck})
+    try_rock_file_mutants(sample, [](const std::filesystem::path &file) {
+      expect_valid_deck_mesh(read_eclipse(file));
+    });
+}
+
+TEST(EclipseMutation, PropertyFiles) {
+  for (const char *const sample :
+       {mutable_rock_keywords, "Title\n1.5, 2*3, \"4\" -- row\n5D0, 6e-1, 7 # row\n/\n",
+        "k (mD)\n1,5;2,25;3\n4;3*5,5;6\n"})
+    try_rock_file_mutants(sample, [](const std::filesystem::path &file) {
+      expect_valid_properties(read_properties(file, {3, 2, 2}));
+    });
+}
+
+} // namespace
+} // namespace dualflux::testing
