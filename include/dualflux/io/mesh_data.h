@@ -84,4 +84,9 @@ void split_into_cubes(MeshData &mesh);
 /// Removes the marked cells, and the faces and vertices that no other cell uses.
 void remove_cells(MeshData &mesh, const std::vector<bool> &is_removed);
 
+/// Takes impermeable cells out of the domain. Beyond remove_cells(), it gives separate vertices to
+/// cells that are left touching at a corner or an edge, so that nothing leaks there.
+/// @return A new, empty entry of MeshData::group_sets, which the uncovered faces are given.
+unsigned int cut_out_cells(MeshData &mesh, const std::vector<bool> &is_removed);
+
 } // namespace dualflux

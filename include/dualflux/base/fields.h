@@ -1,0 +1,48 @@
+#pragma once
+
+#include <deal.II/base/function.h>
+#include <deal.II/base/point.h>
+#include <deal.II/grid/tria.h>
+#include <deal.II/lac/la_parallel_vector.h>
+
+#include <functional>
+#include <type_traits>
+
+namespace dualflux {
+
+/// The vector type of all results, in serial and distributed runs alike.
+using DistributedVector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+template <int dim>
+using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
+
+/// A scalar that depends on position: a number, a callable, or a deal.II `Function`.
+template <int dim>
+class ScalarField {
+public:
+  ScalarField(double value = 0) : constant(value) {}
+
+  /// Refers to `function`, which must outlive the field.
+  ScalarField(const dealii::Function<dim> &function)
+      : evaluate([&function](const dealii::Point<dim> &x) { return function.value(x); }) {}
+  ScalarField(const dealii::Function<dim> &&) = delete;
+
+  template <typename Callable, typename = std::enable_if_t<std::is_invocable_r_v<
+                                   double, Callable, const dealii::Point<dim> &>>>
+  ScalarField(Callable callable) : evaluate(std::move(callable)) {}
+
+  double operator()(const dealii::Point<dim> &x) const { return evaluate ? evaluate(x) : constant; }
+
+  /// Whether the field was given as the number 0.
+  bool is_zero() const { return !evaluate && constant == 0; }
+
+private:
+  double constant = 0;
+  std::function<double(const dealii::Point<dim> &)> evaluate;
+};
+
+/// A vector that depends on position.
+template <int dim>
+using VectorField = std::function<dealii::Tensor<1, dim>(const dealii::Point<dim> &)>;
+
+} // namespace dualflux

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <dualflux/fields/conservative_velocity.h>
+#include <dualflux/flow/darcy_problem.h>
+
+namespace dualflux {
+
+/// A problem with its solution and its error estimate.
+template <int dim>
+struct AdaptiveResult {
+  using ProblemFactory = std::function<std::unique_ptr<DarcyProblem<dim>>()>;
+
+  std::unique_ptr<DarcyProblem<dim>> problem;
+  FlowSolution<dim> solution;
+  ConservativeVelocity<dim> velocity;
+  /// The number of refinements so far.
+  unsigned int cycle = 0;
+};
+
+template <int dim>
+struct AdaptivitySettings {
+  /// No mesh is made that has more pressure unknowns than this.
+  dealii::types::global_dof_index max_unknowns = 100000;
+
+  /// Each cycle refines the fewest cells that hold this share of the squared error estimate.
+  double error_fraction = 0.6;
+
+  /// Called after each solve. Returning false ends the loop.
+  std::function<bool(const AdaptiveResult<dim> &)> observe;
+};
+
+/// Solves, estimates and refines until the unknowns are used up or the error is at rounding.
+/// Collective.
+///
+/// @param triangulation A serial or `parallel::distributed` mesh of cubes.
+/// @param make_problem Builds the problem on the triangulation as it then stands.
+/// @param settings When to stop, and how much to refine.
+template <int dim>
+AdaptiveResult<dim>
+solve_adaptively(dealii::Triangulation<dim> &triangulation,
+                 const typename AdaptiveResult<dim>::ProblemFactory &make_problem,
+                 const AdaptivitySettings<dim> &settings);
+
+} // namespace dualflux

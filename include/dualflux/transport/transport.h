@@ -1,0 +1,144 @@
+#pragma once
+
+#include <dualflux/flow/darcy_problem.h>
+
+#include <iosfwd>
+
+namespace dualflux {
+
+/// The porosity at a point of an active cell, from 0 to 1. Empty stands for 1.
+template <int dim>
+using Porosity = std::function<double(const CellIterator<dim> &, const dealii::Point<dim> &)>;
+
+/// Incompressible oil and water. The FlowModel describes the water: its mobility is the
+/// permeability over the water's viscosity, and its density is the water's.
+struct TwoPhaseFluids {
+  struct TableRow {
+    double water_saturation = 0;
+    double water = 0;
+    double oil = 0;
+  };
+
+  /// The oil's viscosity over the water's.
+  double viscosity_ratio = 1;
+  double oil_density = 0;
+
+  /// Corey's curves: powers, from 1 to 10, of the saturation scaled to the mobile range.
+  double water_exponent = 2;
+  double oil_exponent = 2;
+  double residual_water = 0;
+  double residual_oil = 0;
+
+  /// Relative permeabilities, linear between rows, which replace Corey's curves. Water must be
+  /// immobile in the first row and oil in the last.
+  std::vector<TableRow> table;
+};
+
+enum class TransportScheme {
+  upwind,
+  /// Limited linear reconstruction, with a flux correction that keeps the bounds.
+  second_order
+};
+
+/// What is carried, and how. All that flows in is pure tracer or water.
+template <int dim>
+struct TransportModel {
+  Porosity<dim> porosity;
+
+  /// The concentration or water saturation at time 0, from 0 to 1.
+  ScalarField<dim> initial_value;
+
+  /// Empty for a passive tracer.
+  std::optional<TwoPhaseFluids> fluids;
+
+  TransportScheme scheme = TransportScheme::second_order;
+
+  /// A factor on the automatic time step. Any value is stable.
+  double step_factor = 1;
+
+  /// The pressure is solved again when the total mobility has changed by this fraction, in the
+  /// mean over the flow.
+  double mobility_change = 0.04;
+};
+
+/// Volumes of tracer or water since time 0, and the extremes of its concentration.
+struct TransportTotals {
+  double injected = 0;
+  double produced = 0;
+  double stored = 0;
+  double initially_stored = 0;
+  /// Over all volumes and steps.
+  double minimum = 0;
+  double maximum = 0;
+  std::uint64_t n_steps = 0;
+  std::uint64_t n_pressure_solves = 0;
+  std::uint64_t n_pressure_iterations = 0;
+
+  /// |change in stored - injected + produced| over injected, or over initially_stored if next to
+  /// nothing was injected.
+  double balance_error() const;
+};
+
+/// The present rates out of the domain through a well or a boundary; negative for inflow.
+struct OutletRates {
+  double total = 0;
+  /// Of tracer or water.
+  double carried = 0;
+  /// Tracer or water over all fluid, in what leaves; 0 if nothing does.
+  double fraction = 0;
+};
+
+/// Finite volume transport on the control volumes, driven by the fluxes of the flow.
+///
+/// Each volume is treated explicitly as far as its own Courant number allows and implicitly for the
+/// rest, in the order of the flow. Wells and porosity down to 0 therefore do not limit the step.
+/// Values stay within their bounds and mass is conserved to rounding, provided that the fluxes
+/// balance; with Galerkin's fluxes totals() shows by how much the bounds are left.
+///
+/// All calls but time(), values() and flow() are collective.
+template <int dim>
+class Transport {
+public:
+  /// A tracer in a given flow.
+  Transport(const FlowSolution<dim> &flow, const TransportModel<dim> &model);
+
+  /// A tracer or two phases; solves the problem as often as needed. The problem must outlive this.
+  Transport(const DarcyProblem<dim> &problem, const TransportModel<dim> &model);
+
+  ~Transport();
+
+  /// Steps to a later time, and brings flow() up to date. `after_step` is called on all ranks.
+  void advance_to(double time, const std::function<void()> &after_step = {});
+
+  double time() const;
+
+  /// The concentration or water saturation by volume index, with ghost entries.
+  const DistributedVector &values() const;
+
+  FlowSolution<dim> flow() const;
+  TransportTotals totals() const;
+
+  /// For a well by its position in the model, a boundary id, and all outlets together.
+  OutletRates well_rates(unsigned int well) const;
+  OutletRates boundary_rates(dealii::types::boundary_id id) const;
+  double outlet_fraction() const;
+
+  /// Writes this rank's state, between calls of advance_to(), in a versioned format.
+  void save(std::ostream &stream) const;
+
+  /// Restores it on the same problem and ranks. The run goes on exactly as if never stopped.
+  /// @throws InputError if the data are damaged or belong to another problem.
+  void load(std::istream &stream);
+
+private:
+  class Run;
+  std::unique_ptr<Run> run;
+};
+
+/// The mean time since the fluid in each volume entered, by volume index, with ghost entries. It
+/// is at most 1e9 times the pore volume over the throughput, which stagnant volumes get.
+/// Collective.
+template <int dim>
+DistributedVector time_of_flight(const FlowSolution<dim> &flow, const Porosity<dim> &porosity = {});
+
+} // namespace dualflux

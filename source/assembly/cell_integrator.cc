@@ -1,0 +1,131 @@
+#include "assembly/cell_integrator.h"
+
+namespace dualflux::internal {
+
+namespace {
+
+template <int dim>
+WeakForm<dim> flux_form(const SurfaceRule<dim> &rule, unsigned int n_faces) {
+  WeakForm<dim> form = {rule.points, n_faces, 1, {}, {}};
+  for (unsigned int q = 0; q < rule.points.size(); ++q) {
+    form.first_rows.push_back(q / (rule.points.size() / n_faces));
+    form.tests.push_back(-rule.areas[q]);
+  }
+  return form;
+}
+
+} // namespace
+
+template <int dim>
+WeakForm<dim> WeakForm<dim>::stiffness(const DualData<dim> &data) {
+  const VolumeRule<dim> rule = data.reference.cell_rule(data.element.degree + 1);
+  const unsigned int n = data.dofs_per_cell;
+  WeakForm form = {rule.points, n, n, std::vector<unsigned int>(rule.points.size(), 0), {}};
+  for (unsigned int q = 0; q < rule.points.size(); ++q)
+    for (unsigned int i = 0; i < n; ++i)
+      form.tests.push_back(rule.weights[q] * data.element.shape_grad(i, rule.points[q]));
+  return form;
+}
+
+template <int dim>
+WeakForm<dim> WeakForm<dim>::dual_faces(const DualData<dim> &data) {
+  return flux_form(data.reference.dual_face_rule(data.element.degree + 1),
+                   data.reference.n_edges());
+}
+
+template <int dim>
+WeakForm<dim> WeakForm<dim>::side(const DualData<dim> &data, unsigned int vertex,
+                                  unsigned int axis) {
+  WeakForm form =
+      flux_form(data.reference.sub_cells[vertex].side_rule(axis, 0, data.element.degree + 1), 1);
+  form.lies_on_cell_face = true;
+  return form;
+}
+
+template <int dim>
+CellIntegrator<dim>::CellIntegrator(const DualData<dim> &data, const FlowModel<dim> &model,
+                                    WeakForm<dim> weak_form)
+    : data(&data), model(&model), form(std::move(weak_form)), mapped(data.mapped(form.points)),
+      gradients(form.points.size() * dim * data.dofs_per_cell), mobilities(form.points.size()),
+      metrics(form.points.size()) {
+  for (std::size_t q = 0; q < form.points.size(); ++q)
+    for (unsigned int j = 0; j < data.dofs_per_cell; ++j) {
+      const Tensor<1, dim> gradient = data.element.shape_grad(j, form.points[q]);
+      for (unsigned int d = 0; d < dim; ++d)
+        gradients[(q * dim + d) * data.dofs_per_cell + j] = gradient[d];
+    }
+}
+
+template <int dim>
+void CellIntegrator<dim>::reinit(unsigned int c) {
+  const CellIterator<dim> cell = data->cells[c];
+  mapped.reinit(cell);
+  const bool varies = model->mobility.varies_within_cells();
+  uniform = mapped.is_affine();
+  const auto mobility_at = [&](unsigned int q) {
+    const Point<dim> x = mapped.point(q);
+    return model->mobility.value(cell, varies && form.lies_on_cell_face ? just_inside<dim>(cell, x) : x);
+  };
+  mobilities[0] = mobility_at(0);
+  if (varies || !uniform)
+    for (unsigned int q = 1; q < mapped.size(); ++q) {
+      mobilities[q] = varies ? mobility_at(q) : mobilities[0];
+      uniform = uniform && mobilities[q] == mobilities[0];
+    }
+  for (unsigned int q = 0; q < (uniform ? 1 : mapped.size()); ++q)
+    metrics[q] = pull_back(mobilities[q], mapped.inverse_jacobian(q), mapped.determinant(q));
+}
+
+template <int dim>
+void CellIntegrator<dim>::add_point(unsigned int q, const SymmetricTensor<2, dim> &metric,
+                                    double *rows) const {
+  const std::size_t n = data->dofs_per_cell;
+  const double *gradient = &gradients[std::size_t{q} * dim * n];
+  const Tensor<2, dim> full = metric;
+  for (unsigned int i = 0; i < form.rows_per_point; ++i) {
+    const Tensor<1, dim> test = full * form.tests[q * form.rows_per_point + i];
+    double *row = rows + (form.first_rows[q] + i) * n;
+#pragma omp simd
+    for (std::size_t j = 0; j < n; ++j)
+      for (unsigned int d = 0; d < dim; ++d)
+        row[j] += test[d] * gradient[d * n + j];
+  }
+}
+
+template <int dim>
+void CellIntegrator<dim>::add_matrix(double *rows) const {
+  for (unsigned int q = 0; q < mapped.size(); ++q)
+    add_point(q, metrics[uniform ? 0 : q], rows);
+}
+
+template <int dim>
+void CellIntegrator<dim>::add_matrix(const SymmetricTensor<2, dim> &metric, double *rows) const {
+  for (unsigned int q = 0; q < mapped.size(); ++q)
+    add_point(q, metric, rows);
+}
+
+template <int dim>
+void CellIntegrator<dim>::add_gravity(double *values) const {
+  Tensor<1, dim> pull;
+  for (unsigned int q = 0; q < mapped.size(); ++q) {
+    if (q == 0 || !uniform)
+      pull = mapped.determinant(q) * (mapped.inverse_jacobian(q) * (mobilities[q] * model->gravity));
+    for (unsigned int i = 0; i < form.rows_per_point; ++i)
+      values[form.first_rows[q] + i] -= form.tests[q * form.rows_per_point + i] * pull;
+  }
+}
+
+template <int dim>
+double CellIntegrator<dim>::surface_measure() const {
+  double measure = 0;
+  for (unsigned int q = 0; q < mapped.size(); ++q)
+    measure += mapped.area(q, form.tests[q]).norm();
+  return measure;
+}
+
+template struct WeakForm<2>;
+template struct WeakForm<3>;
+template class CellIntegrator<2>;
+template class CellIntegrator<3>;
+
+} // namespace dualflux::internal

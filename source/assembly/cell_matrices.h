@@ -1,0 +1,55 @@
+#pragma once
+
+#include "assembly/cell_integrator.h"
+#include "assembly/dense_kernels.h"
+
+namespace dualflux::internal {
+
+/// The matrices of one WeakForm on all owned cells, each as a combination of stored matrices.
+/// Affine cells of uniform mobility share theirs, so the usual reservoir grid stores next to
+/// nothing; other cells have their own.
+class CellMatrices {
+public:
+  /// Does not communicate.
+  template <int dim>
+  CellMatrices(const DualData<dim> &data, const FlowModel<dim> &model, WeakForm<dim> form);
+
+  /// y += factor M x
+  void add_product(unsigned int cell, double factor, const double *x, double *y) const {
+    for (const Weighted &term : terms[cell])
+      kernels.add_product(stored(term.index), n_rows, n_columns, factor * term.weight, x, y);
+  }
+
+  /// y += factor Mᵀ x
+  void add_transposed_product(unsigned int cell, double factor, const double *x, double *y) const {
+    for (const Weighted &term : terms[cell])
+      kernels.add_transposed_product(stored(term.index), n_rows, n_columns, factor * term.weight, x,
+                                     y);
+  }
+
+  /// Writes `count` rows of factor M, from row `first`.
+  void get_rows(unsigned int cell, double factor, unsigned int first, unsigned int count,
+                double *rows) const;
+
+  /// What gravity adds to each row at unit density; null without gravity.
+  const double *gravity(unsigned int cell) const {
+    return gravity_terms.empty() ? nullptr : &gravity_terms[std::size_t{cell} * n_rows];
+  }
+
+  /// The cell's matrix as a combination of stored ones.
+  Range<Weighted> terms_of(unsigned int cell) const { return terms[cell]; }
+  const double *stored(unsigned int index) const { return matrices[index].data(); }
+
+private:
+  /// Appends a zero matrix.
+  double *new_matrix();
+
+  unsigned int n_rows;
+  unsigned int n_columns;
+  DenseKernels kernels;
+  std::vector<std::vector<double>> matrices;
+  Lists<Weighted> terms;
+  std::vector<double> gravity_terms;
+};
+
+} // namespace dualflux::internal

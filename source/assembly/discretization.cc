@@ -1,0 +1,120 @@
+#include "assembly/discretization.h"
+
+#include <set>
+
+namespace dualflux::internal {
+
+template <int dim>
+Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_data,
+                                    FlowModel<dim> flow_model)
+    : shared_data(std::move(dual_data)), data(*shared_data), model(std::move(flow_model)),
+      pressure_measures(data.faces.size(), 0.),
+      face_dofs(dofs_on_faces(data.element, data.reference)) {
+  check_model();
+  data.communicator.together([&] {
+    fluxes = std::make_unique<CellMatrices>(data, model, WeakForm<dim>::dual_faces(data));
+    integrate_sides();
+  });
+  data.sum_over_ranks(pressure_measures);
+  integrate_loads(data, model, loads);
+}
+
+template <int dim>
+void Discretization<dim>::check_model() const {
+  if (!std::isfinite(model.density * model.gravity.norm()))
+    refuse("The density or gravity is not a finite number. Correct it.");
+  std::set<dealii::types::boundary_id> ids;
+  for (const auto &face : data.faces)
+    if (face.outside == no_index)
+      ids.insert(face.boundary_id);
+  for (const auto *list : {&model.pressures, &model.outflows})
+    for (const BoundaryValue<dim> &boundary : *list) {
+      if (!data.communicator.any(ids.count(boundary.id) > 0))
+        refuse("The model has data for boundary id ", boundary.id,
+               ", which no face of the mesh has. Set the ids before building the DualMesh.");
+      if (value_on(model.pressures, boundary.id) && value_on(model.outflows, boundary.id))
+        refuse("Boundary id ", boundary.id, " has both a pressure and an outflow. Give only one.");
+    }
+}
+
+template <int dim>
+const CellMatrices &Discretization<dim>::stiffness() const {
+  if (!lazy_stiffness)
+    data.communicator.together([&] {
+      lazy_stiffness = std::make_unique<CellMatrices>(data, model, WeakForm<dim>::stiffness(data));
+    });
+  return *lazy_stiffness;
+}
+
+template <int dim>
+bool Discretization<dim>::has_given_pressure(unsigned int cell, unsigned int face) const {
+  const auto &dofs = face_dofs[face];
+  const bool is_fixed = std::all_of(dofs.begin(), dofs.end(), [&](unsigned int i) {
+    return data.dof_kinds[data.dofs_of(cell)[i]] == DofKind::fixed;
+  });
+  const auto id = data.cells[cell]->face(face)->boundary_id();
+  if (model.pressures.empty())
+    return is_fixed && value_on(model.outflows, id) == nullptr;
+  const bool is_named = value_on(model.pressures, id) != nullptr;
+  if (is_named && std::any_of(dofs.begin(), dofs.end(), [&](unsigned int i) {
+        return data.dof_kinds[data.dofs_of(cell)[i]] == DofKind::free;
+      }))
+    refuse("The model gives a pressure on boundary id ", id,
+           ", but the constraints leave unknowns free there. Call "
+           "VectorTools::interpolate_boundary_values() for that id.");
+  return is_named;
+}
+
+template <int dim>
+double Discretization<dim>::side_weight(const SidePiece &piece) const {
+  // The less permeable side has the better gradient, so it gets the larger weight.
+  const auto &cell = data.cells[piece.cell];
+  const auto &neighbor = data.cells[piece.neighbor_cell];
+  const Tensor<1, dim> across = neighbor->center() - cell->center();
+  const double inside = across * (model.mobility.value(cell, cell->center()) * across);
+  const double outside = across * (model.mobility.value(neighbor, neighbor->center()) * across);
+  return outside / (inside + outside);
+}
+
+template <int dim>
+void Discretization<dim>::integrate_sides() {
+  std::vector<CellIntegrator<dim>> integrators;
+  for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+    for (unsigned int axis = 0; axis < dim; ++axis)
+      integrators.emplace_back(data, model, WeakForm<dim>::side(data, v, axis));
+
+  for (unsigned int i = 0; i < data.side_pieces.size(); ++i) {
+    const SidePiece &piece = data.side_pieces[i];
+    const bool is_interior = piece.outside != no_index;
+    if (!is_interior && !has_given_pressure(piece.cell, data.reference.sub_cells[piece.vertex].cell_face[piece.axis]))
+      continue;
+    SideFlux side = {i, std::vector<double>(data.dofs_per_cell, 0.), 0.};
+    auto &integrator = integrators[piece.vertex * dim + piece.axis];
+    integrator.reinit(piece.cell);
+    integrator.add_matrix(side.row.data());
+    integrator.add_gravity(&side.gravity);
+    if (is_interior) {
+      const double weight = side_weight(piece);
+      for (double &entry : side.row)
+        entry *= weight;
+      side.gravity *= weight;
+    } else
+      pressure_measures[piece.face] += integrator.surface_measure();
+    (is_interior ? interior_sides : pressure_sides).push_back(std::move(side));
+  }
+}
+
+template <int dim>
+void Discretization<dim>::imbalances(const std::vector<double> &face_fluxes,
+                                     DistributedVector &result) const {
+  const std::vector<double> rates = loads.volume_rates();
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    result.local_element(v) = data.volume_kinds[v] == VolumeKind::constrained
+                                  ? data.net_outflow(v, face_fluxes) - rates[v]
+                                  : 0.;
+}
+
+template class Discretization<2>;
+template class Discretization<3>;
+
+} // namespace dualflux::internal

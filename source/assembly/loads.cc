@@ -1,0 +1,190 @@
+#include "assembly/loads.h"
+
+#include "assembly/dense_kernels.h"
+#include "assembly/source_rule.h"
+
+namespace dualflux::internal {
+
+std::vector<double> Loads::volume_rates() const {
+  std::vector<double> rates(sources.begin(), sources.end());
+  for (const WellShare &share : wells)
+    rates[share.volume] += share.rate;
+  return rates;
+}
+
+namespace {
+
+template <int dim>
+void add_distributed_source(const DualData<dim> &data, const ScalarField<dim> &source,
+                            unsigned int n_points, Loads &loads) {
+  const SourceRule<dim> rule(data.reference, n_points);
+  auto mapped = data.mapped(rule.cell.points);
+  const unsigned int n = data.dofs_per_cell;
+  const unsigned int n_vertices = data.reference.n_vertices();
+  std::vector<double> shapes;
+  for (unsigned int q = 0; q < mapped.size(); ++q)
+    for (unsigned int i = 0; i < n; ++i)
+      shapes.push_back(rule.cell.weights[q] * data.element.shape_value(i, rule.cell.points[q]));
+
+  const auto to_dofs = DenseKernels::for_columns(n).add_transposed_product;
+  const auto to_sub_cells = DenseKernels::for_columns(mapped.size()).add_product;
+  std::vector<double> values(mapped.size());
+  std::vector<double> integrals(n + n_vertices);
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+    mapped.reinit(data.cells[c]);
+    for (unsigned int q = 0; q < mapped.size(); ++q)
+      values[q] = finite_value(source, mapped.point(q), "source") * mapped.determinant(q);
+    std::fill(integrals.begin(), integrals.end(), 0.);
+    to_dofs(shapes.data(), mapped.size(), n, 1., values.data(), integrals.data());
+    to_sub_cells(&rule.sub_cell_integrals(0, 0), n_vertices, mapped.size(), 1., values.data(),
+                 &integrals[n]);
+    for (unsigned int i = 0; i < n; ++i)
+      loads.galerkin.local_element(data.dofs_of(c)[i]) += integrals[i];
+    for (unsigned int v = 0; v < n_vertices; ++v)
+      loads.sources.local_element(data.volumes_of(c)[v]) += integrals[n + v];
+  }
+}
+
+template <int dim>
+void add_outflows(const DualData<dim> &data, const FlowModel<dim> &model, unsigned int vertex,
+                  unsigned int axis, unsigned int n_points, Loads &loads) {
+  const SurfaceRule<dim> rule = data.reference.sub_cells[vertex].side_rule(axis, 0, n_points);
+  auto mapped = data.mapped(rule.points);
+  dealii::FullMatrix<double> shapes(mapped.size(), data.dofs_per_cell);
+  for (unsigned int q = 0; q < mapped.size(); ++q)
+    for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
+      shapes(q, i) = data.element.shape_value(i, rule.points[q]);
+
+  for (const SidePiece &piece : data.side_pieces) {
+    if (piece.vertex != vertex || piece.axis != axis)
+      continue;
+    const auto *outflow = value_on(model.outflows, data.faces[piece.face].boundary_id);
+    if (outflow == nullptr)
+      continue;
+    mapped.reinit(data.cells[piece.cell]);
+    for (unsigned int q = 0; q < mapped.size(); ++q) {
+      const double rate = finite_value(*outflow, mapped.point(q), "boundary outflow") *
+                          mapped.area(q, rule.areas[q]).norm();
+      loads.outflows[piece.face] += rate;
+      for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
+        loads.galerkin.local_element(data.dofs_of(piece.cell)[i]) -= rate * shapes(q, i);
+    }
+  }
+}
+
+/// All but the wells, with `galerkin` left uncondensed.
+template <int dim>
+void integrate_fields(const DualData<dim> &data, const FlowModel<dim> &model,
+                      unsigned int n_points, Loads &loads) {
+  loads.galerkin.reinit(data.dofs);
+  loads.sources.reinit(data.volumes);
+  loads.outflows.assign(data.faces.size(), 0.);
+  data.communicator.together([&] {
+    if (!model.source.is_zero())
+      add_distributed_source(data, model.source, n_points, loads);
+    if (!model.outflows.empty())
+      for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+        for (unsigned int axis = 0; axis < dim; ++axis)
+          add_outflows(data, model, v, axis, n_points, loads);
+  });
+  loads.sources.compress(dealii::VectorOperation::add);
+  if (!model.outflows.empty())
+    data.sum_over_ranks(loads.outflows);
+}
+
+/// For each component, the sum of `term(inflow, other)` over the sources and given outflows.
+template <int dim, typename Term>
+std::vector<double> sum_by_component(const DualData<dim> &data, const Loads &loads,
+                                     const Loads &other, const Term &term) {
+  // Extended precision keeps the sum of a million terms exact to rounding.
+  std::vector<long double> sums(data.components.size(), 0);
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
+    long double &sum = sums[data.volume_components[v]];
+    sum += term(loads.sources.local_element(v), other.sources.local_element(v));
+    for (const unsigned int f : data.volume_faces[v])
+      sum += term(-loads.outflows[f], -other.outflows[f]);
+  }
+  std::vector<double> result(sums.begin(), sums.end());
+  data.communicator.reduce(result, MPI_SUM);
+  return result;
+}
+
+template <int dim>
+[[noreturn]] void refuse_unbalanced(const DualData<dim> &data, unsigned int component, double net) {
+  const auto end = data.volume_components.begin() + data.n_owned_volumes();
+  const auto found = std::find(data.volume_components.begin(), end, component);
+  const Point<dim> place = position_of_largest(
+      data.communicator, found != end ? 1. : 0.,
+      found != end ? data.volume_centers[found - data.volume_components.begin()] : Point<dim>());
+  refuse(data.components.size() == 1 ? "The domain" : "The part of the domain at " + describe(place),
+         " has no pressure boundary, but its sources, wells and outflows add up to a net inflow of ",
+         net, ". Make them add up to zero, or give a boundary pressure.");
+}
+
+/// Data that balance exactly still miss by the quadrature error. That much is removed, by scaling
+/// inflow and outflow in opposite senses, and anything larger is refused.
+template <int dim>
+void balance_closed_components(const DualData<dim> &data, const FlowModel<dim> &model,
+                               Loads &loads) {
+  const std::size_t n = data.components.size();
+  auto net = sum_by_component(data, loads, loads, [](double a, double) { return a; });
+  const auto gross = sum_by_component(data, loads, loads, [](double a, double) { return std::abs(a); });
+  std::vector<double> wells(2 * n, 0.);
+  for (const WellShare &share : loads.wells) {
+    wells[data.volume_components[share.volume]] += share.rate;
+    wells[n + data.volume_components[share.volume]] += std::abs(share.rate);
+  }
+  data.communicator.reduce(wells, MPI_SUM);
+
+  std::vector<double> quadrature_error;
+  std::vector<double> fractions(n, 0.);
+  for (unsigned int i = 0; i < n; ++i) {
+    net[i] += wells[i];
+    const double rounding = 1e-12 * (gross[i] + wells[n + i]);
+    if (!data.components[i].is_closed)
+      continue;
+    if (std::abs(net[i]) > rounding) {
+      if (quadrature_error.empty()) {
+        Loads finer;
+        integrate_fields(data, model, 2 * n_source_points(data.element.degree) + 1, finer);
+        quadrature_error = sum_by_component(data, loads, finer,
+                                            [](double a, double b) { return std::abs(a - b); });
+      }
+      if (std::abs(net[i]) > std::min(3 * quadrature_error[i], 0.1 * gross[i]) + rounding)
+        refuse_unbalanced(data, i, net[i]);
+      loads.balance_correction += std::abs(net[i]);
+    }
+    if (std::abs(net[i]) <= 0.2 * gross[i] && gross[i] > 0)
+      fractions[i] = net[i] / gross[i];
+  }
+
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    loads.sources.local_element(v) -=
+        fractions[data.volume_components[v]] * std::abs(loads.sources.local_element(v));
+  for (unsigned int f = 0; f < data.faces.size(); ++f)
+    loads.outflows[f] +=
+        fractions[data.volume_components[data.faces[f].inside]] * std::abs(loads.outflows[f]);
+}
+
+} // namespace
+
+template <int dim>
+void integrate_loads(const DualData<dim> &data, const FlowModel<dim> &model, Loads &loads) {
+  integrate_fields(data, model, n_source_points(data.element.degree), loads);
+  if (!model.wells.empty())
+    add_wells(data, model, loads);
+  DistributedVector given(data.dofs);
+  data.distribute(given, false);
+  for (const unsigned int dof : data.constrained_dofs)
+    loads.work_on_constraints += loads.galerkin.local_element(dof) * given.local_element(dof);
+  loads.work_on_constraints = data.communicator.sum(loads.work_on_constraints);
+  data.condense(loads.galerkin);
+  if (std::any_of(data.components.begin(), data.components.end(),
+                  [](const Component &part) { return part.is_closed; }))
+    balance_closed_components(data, model, loads);
+}
+
+template void integrate_loads(const DualData<2> &, const FlowModel<2> &, Loads &);
+template void integrate_loads(const DualData<3> &, const FlowModel<3> &, Loads &);
+
+} // namespace dualflux::internal

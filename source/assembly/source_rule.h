@@ -1,0 +1,48 @@
+#pragma once
+
+#include "geometry/reference_dual.h"
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/base/tensor_product_polynomials.h>
+#include <deal.II/lac/full_matrix.h>
+
+namespace dualflux::internal {
+
+/// One set of points at which a source is evaluated, for the cell and all its sub-cells.
+///
+/// On cubes the source is interpolated at the cell's Gauss points, and the interpolant is
+/// integrated over the sub-cells. That takes 2^dim times fewer evaluations than a rule for each
+/// sub-cell, and both blocks of the load see exactly the same total.
+template <int dim>
+struct SourceRule {
+  SourceRule(const ReferenceDual<dim> &reference, unsigned int n_points);
+
+  VolumeRule<dim> cell;
+
+  /// Takes values times det J at the points to the integrals over the sub-cells.
+  dealii::FullMatrix<double> sub_cell_integrals;
+
+  /// Takes values times det J at the points to the density of the interpolant, per volume of the
+  /// unit cube, at points of that cube in one sub-cell.
+  dealii::FullMatrix<double> densities(unsigned int vertex,
+                                       const std::vector<Point<dim>> &unit_points) const;
+
+  /// Takes values times det J at the points to the interpolant at the points of another rule.
+  dealii::FullMatrix<double> interpolation_to(const SourceRule &other) const;
+
+private:
+  const ReferenceDual<dim> *reference;
+  unsigned int n_points;
+};
+
+/// The Lagrange polynomials of the n-point Gauss rule.
+template <int dim>
+dealii::TensorProductPolynomials<dim> gauss_lagrange_basis(unsigned int n) {
+  return dealii::TensorProductPolynomials<dim>(
+      dealii::Polynomials::generate_complete_Lagrange_basis(dealii::QGauss<1>(n).get_points()));
+}
+
+/// The number of points per direction for elements of a degree.
+inline unsigned int n_source_points(unsigned int degree) { return std::max(3U, degree + 1); }
+
+} // namespace dualflux::internal

@@ -1,0 +1,100 @@
+#include "base/communicator.h"
+
+#include <dualflux/base/exceptions.h>
+
+#include <numeric>
+
+namespace dualflux::internal {
+
+Communicator::Communicator(MPI_Comm communicator) : handle(communicator) {
+  if (dealii::Utilities::MPI::job_supports_mpi()) {
+    this_rank = dealii::Utilities::MPI::this_mpi_process(handle);
+    n_ranks = dealii::Utilities::MPI::n_mpi_processes(handle);
+  }
+}
+
+double Communicator::reduced(double value, MPI_Op operation) const {
+  if (n_ranks > 1)
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, handle);
+  return value;
+}
+
+void Communicator::reduce(std::vector<double> &values, MPI_Op operation) const {
+  if (n_ranks > 1 && !values.empty())
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+                  operation, handle);
+}
+
+void Communicator::together(const std::function<void()> &work) const {
+  if (n_ranks == 1)
+    return work();
+
+  // The first character tells the type of the exception.
+  std::string failure;
+  try {
+    work();
+  } catch (const InputError &error) {
+    failure = std::string("I") + error.what();
+  } catch (const SolverError &error) {
+    failure = std::string("S") + error.what();
+  }
+  const auto first = static_cast<unsigned int>(min(failure.empty() ? n_ranks : this_rank));
+  if (first == n_ranks)
+    return;
+  if (first != this_rank)
+    failure.clear();
+  const std::vector<char> text = all_gather_bytes({failure.begin(), failure.end()});
+  const std::string message(text.begin() + 1, text.end());
+  if (text.front() == 'I')
+    throw InputError(message);
+  throw SolverError(message);
+}
+
+std::vector<char> Communicator::all_gather_bytes(const std::vector<char> &mine) const {
+  if (n_ranks == 1)
+    return mine;
+  const int count = static_cast<int>(mine.size());
+  std::vector<int> counts(n_ranks);
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, handle);
+  std::vector<int> offsets(n_ranks + 1, 0);
+  std::partial_sum(counts.begin(), counts.end(), offsets.begin() + 1);
+  std::vector<char> all(offsets.back());
+  MPI_Allgatherv(mine.data(), count, MPI_BYTE, all.data(), counts.data(), offsets.data(), MPI_BYTE,
+                 handle);
+  return all;
+}
+
+void Communicator::exchange_items(const std::map<unsigned int, Span> &outgoing,
+                                  std::size_t bytes_per_item, const Allocator &allocate) const {
+  if (n_ranks == 1)
+    return;
+  constexpr int tag = 7291;
+  MPI_Datatype item = MPI_DATATYPE_NULL;
+  MPI_Type_contiguous(static_cast<int>(bytes_per_item), MPI_BYTE, &item);
+  MPI_Type_commit(&item);
+
+  // This reduction also keeps the messages of consecutive exchanges apart.
+  std::vector<int> is_receiver(n_ranks, 0);
+  for (const auto &entry : outgoing)
+    is_receiver[entry.first] = 1;
+  int n_senders = 0;
+  MPI_Reduce_scatter_block(is_receiver.data(), &n_senders, 1, MPI_INT, MPI_SUM, handle);
+
+  std::vector<MPI_Request> requests;
+  requests.reserve(outgoing.size());
+  for (const auto &[receiver, span] : outgoing)
+    MPI_Isend(span.data, static_cast<int>(span.count), item, static_cast<int>(receiver), tag,
+              handle, &requests.emplace_back());
+  for (int i = 0; i < n_senders; ++i) {
+    MPI_Status status;
+    MPI_Probe(MPI_ANY_SOURCE, tag, handle, &status);
+    int count = 0;
+    MPI_Get_count(&status, item, &count);
+    MPI_Recv(allocate(status.MPI_SOURCE, count), count, item, status.MPI_SOURCE, tag, handle,
+             MPI_STATUS_IGNORE);
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  MPI_Type_free(&item);
+}
+
+} // namespace dualflux::internal

@@ -1,0 +1,125 @@
+#include "fields/flow_state.h"
+
+namespace dualflux::internal {
+
+namespace {
+double largest_magnitude(const std::vector<double> &values) {
+  double largest = 0;
+  for (const double value : values)
+    largest = std::max(largest, std::abs(value));
+  return largest;
+}
+} // namespace
+
+template <int dim>
+PressureRanges given_pressure_ranges(const DualData<dim> &data) {
+  PressureRanges ranges = {std::vector<double>(data.components.size(), infinity),
+                           std::vector<double>(data.components.size(), -infinity)};
+  for (const unsigned int dof : data.constrained_dofs)
+    if (dof < data.n_owned_dofs() && data.dof_kinds[dof] == DofKind::fixed) {
+      const double value = data.constraints.get_inhomogeneity(data.dofs->local_to_global(dof));
+      const unsigned int part = data.dof_components[dof];
+      ranges.lowest[part] = std::min(ranges.lowest[part], value);
+      ranges.highest[part] = std::max(ranges.highest[part], value);
+    }
+  data.communicator.reduce(ranges.lowest, MPI_MIN);
+  data.communicator.reduce(ranges.highest, MPI_MAX);
+  return ranges;
+}
+
+template <int dim>
+FlowState<dim>::FlowState(const SystemOperator<dim> &system)
+    : shared_discretization(system.shared_discretization), discretization(system.discretization),
+      data(system.data), scaling(system.scaling), pressure(data.dofs), multiplier(data.volumes),
+      imbalance(data.volumes) {
+  if (discretization.model.gravity.norm() > 0)
+    least_throughput = 1e-3 * data.communicator.max(largest_magnitude(system.gravity_fluxes()));
+
+  const PressureRanges ranges = given_pressure_ranges(data);
+  bool drives = data.has_periodicity || least_throughput > 0 ||
+                largest_magnitude(discretization.loads.outflows) > 0 ||
+                largest_magnitude(discretization.loads.volume_rates()) > 0;
+  for (std::size_t part = 0; part < data.components.size(); ++part)
+    drives = drives || ranges.highest[part] - ranges.lowest[part] >
+                           8 * epsilon * std::abs(ranges.highest[part]);
+  is_driven = data.communicator.any(drives);
+}
+
+template <int dim>
+void FlowState<dim>::evaluate_balance() {
+  const std::vector<double> rates = discretization.loads.volume_rates();
+  const std::vector<double> &areas = discretization.pressure_measures;
+  double inflow = 0;
+  for (const WellShare &share : discretization.loads.wells)
+    inflow += std::max(share.rate, 0.);
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
+    double area = 0;
+    for (const unsigned int f : data.volume_faces[v])
+      area += areas[f];
+    const double remainder = area > 0 ? (rates[v] - data.net_outflow(v, fluxes)) / area : 0.;
+    inflow += std::max(discretization.loads.sources.local_element(v), 0.);
+    for (const unsigned int f : data.volume_faces[v])
+      if (data.faces[f].outside == no_index) {
+        fluxes[f] += remainder * areas[f];
+        inflow += std::max(-fluxes[f], 0.);
+      }
+  }
+  throughput = is_driven ? std::max(data.communicator.sum(inflow), least_throughput) : 0.;
+  // Flow that a periodic pressure drop drives never enters, so its largest flux stands in.
+  if (data.has_periodicity)
+    throughput = std::max(throughput, data.communicator.max(largest_magnitude(fluxes)));
+
+  discretization.imbalances(fluxes, imbalance);
+  imbalance.update_ghost_values();
+  const bool is_finite =
+      std::all_of(fluxes.begin(), fluxes.end(), [](double flux) { return std::isfinite(flux); });
+  if (data.communicator.any(!is_finite))
+    throw SolverError("The fluxes overflow or are not numbers. Check the scale of the data.");
+  max_relative_imbalance = throughput > 0 ? imbalance.linfty_norm() / throughput : 0.;
+}
+
+template <int dim>
+Tensor<1, dim> FlowState<dim>::velocity(unsigned int cell, const Point<dim> &x,
+                                        const Tensor<1, dim> &gradient) const {
+  const FlowModel<dim> &model = discretization.model;
+  return factor(cell) * (model.mobility.value(data.cells[cell], x) *
+                         (scaling.density(cell, model.density) * model.gravity - gradient));
+}
+
+template <int dim>
+PressureEvaluator<dim>::PressureEvaluator(const DualData<dim> &data,
+                                          const std::vector<Point<dim>> &unit_points)
+    : mapped(data.mapped(unit_points)), data(&data),
+      kernels(DenseKernels::for_columns(data.dofs_per_cell)),
+      table(unit_points.size() * (dim + 1) * data.dofs_per_cell), differences(data.dofs_per_cell),
+      results(unit_points.size() * (dim + 1)) {
+  const std::size_t n = data.dofs_per_cell;
+  for (std::size_t q = 0; q < unit_points.size(); ++q)
+    for (unsigned int i = 0; i < n; ++i) {
+      const Tensor<1, dim> gradient = data.element.shape_grad(i, unit_points[q]);
+      for (unsigned int d = 0; d < dim; ++d)
+        table[(q * (dim + 1) + d) * n + i] = gradient[d];
+      table[(q * (dim + 1) + dim) * n + i] = data.element.shape_value(i, unit_points[q]);
+    }
+}
+
+template <int dim>
+void PressureEvaluator<dim>::reinit(unsigned int cell, const DistributedVector &pressure) {
+  mapped.reinit(data->cells[cell]);
+  const unsigned int *dofs = data->dofs_of(cell);
+  level = pressure.local_element(dofs[0]);
+  for (unsigned int i = 0; i < differences.size(); ++i)
+    differences[i] = pressure.local_element(dofs[i]) - level;
+  std::fill(results.begin(), results.end(), 0.);
+  kernels.add_product(table.data(), results.size(), differences.size(), 1., differences.data(),
+                      results.data());
+}
+
+template struct FlowState<2>;
+template struct FlowState<3>;
+template class PressureEvaluator<2>;
+template class PressureEvaluator<3>;
+template PressureRanges given_pressure_ranges(const DualData<2> &);
+template PressureRanges given_pressure_ranges(const DualData<3> &);
+
+} // namespace dualflux::internal

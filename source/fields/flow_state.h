@@ -1,0 +1,81 @@
+#pragma once
+
+#include "assembly/system_operator.h"
+
+#include <dualflux/fields/flow_solution.h>
+
+namespace dualflux::internal {
+
+/// What a FlowSolution consists of.
+template <int dim>
+struct FlowState {
+  /// With a zero pressure, and nothing evaluated.
+  explicit FlowState(const SystemOperator<dim> &system);
+
+  /// Closes the balance at given pressures in `fluxes`, and finds what follows. Collective.
+  void evaluate_balance();
+
+  double factor(unsigned int cell) const { return scaling.factor(cell); }
+
+  /// -Λ(∇p - ρg) in an owned or ghost cell.
+  Tensor<1, dim> velocity(unsigned int cell, const Point<dim> &x,
+                          const Tensor<1, dim> &gradient) const;
+
+  const std::shared_ptr<const Discretization<dim>> shared_discretization;
+  const Discretization<dim> &discretization;
+  const DualData<dim> &data;
+  const CellScaling scaling;
+  DistributedVector pressure, multiplier, imbalance;
+  std::vector<double> fluxes;
+  double throughput = 0;
+  double max_relative_imbalance = 0;
+
+private:
+  /// The throughput when only gravity acts.
+  double least_throughput = 0;
+  bool is_driven = true;
+};
+
+/// The lowest and highest given pressure in each component; infinite if it has none. Collective.
+struct PressureRanges {
+  std::vector<double> lowest, highest;
+};
+template <int dim>
+PressureRanges given_pressure_ranges(const DualData<dim> &data);
+
+/// Shape values and reference gradients at fixed points, to evaluate a pressure cell by cell.
+template <int dim>
+class PressureEvaluator {
+public:
+  PressureEvaluator(const DualData<dim> &data, const std::vector<Point<dim>> &unit_points);
+
+  void reinit(unsigned int cell, const DistributedVector &pressure);
+
+  double value(unsigned int q) const { return level + results[q * (dim + 1) + dim]; }
+  Tensor<1, dim> reference_gradient(unsigned int q) const {
+    Tensor<1, dim> gradient;
+    for (unsigned int d = 0; d < dim; ++d)
+      gradient[d] = results[q * (dim + 1) + d];
+    return gradient;
+  }
+  Tensor<1, dim> gradient(unsigned int q) const {
+    return reference_gradient(q) * mapped.inverse_jacobian(q);
+  }
+
+  Tensor<1, dim> shape_gradient(unsigned int i, unsigned int q) const {
+    Tensor<1, dim> gradient;
+    for (unsigned int d = 0; d < dim; ++d)
+      gradient[d] = table[(q * (dim + 1) + d) * differences.size() + i];
+    return gradient;
+  }
+
+  MappedPoints<dim> mapped;
+
+private:
+  const DualData<dim> *data;
+  DenseKernels kernels;
+  std::vector<double> table, differences, results;
+  double level = 0;
+};
+
+} // namespace dualflux::internal

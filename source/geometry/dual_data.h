@@ -1,0 +1,214 @@
+#pragma once
+
+#include "base/common.h"
+#include "base/communicator.h"
+#include "geometry/mapped_points.h"
+#include "geometry/reference_dual.h"
+
+#include <dualflux/geometry/dual_mesh.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+
+namespace dualflux::internal {
+
+enum class DofKind : unsigned char { free, fixed, dependent };
+
+enum class VolumeKind : unsigned char {
+  /// Its balance is enforced by a multiplier.
+  constrained,
+  /// It holds a vertex of given pressure, and its boundary flux closes its balance.
+  fixed_pressure,
+  /// The user's choice of volumes leaves it out.
+  unconstrained
+};
+
+template <int dim>
+struct FaceData {
+  unsigned int inside;
+  /// no_index at the boundary.
+  unsigned int outside;
+  dealii::types::boundary_id boundary_id;
+  double measure = 0;
+  Tensor<1, dim> area;
+  Point<dim> center;
+};
+
+/// A side of a sub-cell that lies on a face of its cell and bounds its volume. Inside the domain
+/// the cells on both sides each hold one, and each supplies a part of the flux.
+struct SidePiece {
+  unsigned int cell;
+  unsigned int vertex;
+  unsigned int axis;
+  /// no_index at the boundary.
+  unsigned int neighbor_cell;
+  unsigned int outside;
+  unsigned int face;
+};
+
+/// A connected part of the mesh.
+struct Component {
+  /// No pressure is given, so constant p is a null vector.
+  bool is_closed = true;
+  /// All its volumes are constrained, so constant λ is one too.
+  bool is_fully_constrained = true;
+};
+
+/// What a DualMesh consists of. Cells, unknowns, volumes and faces have local numbers here, with
+/// the locally owned cells, unknowns and volumes first.
+template <int dim>
+struct DualData {
+  using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+  DualData(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
+           const dealii::AffineConstraints<double> &constraints, const VolumeChoice<dim> &choice);
+
+  const dealii::Mapping<dim> &mapping;
+  const dealii::DoFHandler<dim> &dof_handler;
+  const dealii::FiniteElement<dim> &element;
+  const dealii::AffineConstraints<double> &constraints;
+  const Communicator communicator;
+  const ReferenceDual<dim> reference;
+  const unsigned int dofs_per_cell;
+  const bool has_chosen_volumes;
+  bool has_hanging_nodes = false;
+  bool has_periodicity = false;
+
+  std::vector<Cell> cells;
+  unsigned int n_owned_cells = 0;
+  std::vector<unsigned int> cell_of_active_index;
+
+  std::shared_ptr<const Partitioner> dofs;
+  std::vector<unsigned int> cell_dofs;
+  std::vector<DofKind> dof_kinds;
+  /// The constrained unknowns of owned cells and owned fixed ones, and what each depends on.
+  std::vector<unsigned int> constrained_dofs;
+  Lists<Weighted> masters;
+  /// The two or four vertices around each hanging vertex of an owned cell, all as unknowns.
+  std::map<unsigned int, std::vector<unsigned int>> hanging_vertices;
+
+  std::shared_ptr<const Partitioner> volumes;
+  std::vector<unsigned int> sub_cell_volumes;
+  std::vector<VolumeKind> volume_kinds;
+  std::vector<double> volume_measures;
+  std::vector<Point<dim>> volume_centers;
+  GlobalIndex n_multipliers = 0;
+
+  /// Complete where they touch an owned volume. The inside has the lower global number.
+  std::vector<FaceData<dim>> faces;
+  Lists<unsigned int> volume_faces;
+  /// The face of each edge of each owned cell; no_index where both ends are in one volume.
+  std::vector<unsigned int> edge_faces;
+  std::vector<SidePiece> side_pieces;
+  std::map<unsigned int, std::vector<unsigned int>> faces_sent, faces_received;
+
+  std::vector<Component> components;
+  std::vector<unsigned int> dof_components;
+  std::vector<unsigned int> volume_components;
+
+  unsigned int n_owned_dofs() const { return dofs->locally_owned_size(); }
+  unsigned int n_local_dofs() const { return n_owned_dofs() + dofs->n_ghost_indices(); }
+  unsigned int n_owned_volumes() const { return volumes->locally_owned_size(); }
+  unsigned int n_local_volumes() const { return n_owned_volumes() + volumes->n_ghost_indices(); }
+
+  /// The vertices' unknowns come first.
+  const unsigned int *dofs_of(unsigned int cell) const {
+    return &cell_dofs[std::size_t{cell} * dofs_per_cell];
+  }
+  const unsigned int *volumes_of(unsigned int cell) const {
+    return &sub_cell_volumes[std::size_t{cell} * reference.n_vertices()];
+  }
+  const unsigned int *faces_of(unsigned int cell) const {
+    return &edge_faces[std::size_t{cell} * reference.n_edges()];
+  }
+  unsigned int number_of(const CellIterator<dim> &cell) const {
+    return cell_of_active_index[cell->active_cell_index()];
+  }
+  unsigned int component_of_cell(unsigned int cell) const {
+    return dof_components[dofs_of(cell)[0]];
+  }
+  /// +1 if the normal of the face points out of the volume, else -1.
+  double sign(unsigned int face, unsigned int volume) const {
+    return faces[face].inside == volume ? 1. : -1.;
+  }
+
+  /// Adds the fluxes along a cell's edges, or out of a piece, to the values of their faces.
+  void add_to_faces(unsigned int cell, const double *fluxes, std::vector<double> &values) const {
+    for (unsigned int e = 0; e < reference.n_edges(); ++e)
+      if (const unsigned int face = faces_of(cell)[e]; face != no_index)
+        values[face] += sign(face, volumes_of(cell)[reference.edges[e].from]) * fluxes[e];
+  }
+  void add_to_face(const SidePiece &piece, double flux, std::vector<double> &values) const {
+    values[piece.face] += sign(piece.face, volumes_of(piece.cell)[piece.vertex]) * flux;
+  }
+
+  double net_outflow(unsigned int volume, const std::vector<double> &fluxes) const {
+    double sum = 0;
+    for (const unsigned int face : volume_faces[volume])
+      sum += sign(face, volume) * fluxes[face];
+    return sum;
+  }
+
+  /// Visits the faces of owned volumes that have a boundary id.
+  template <typename Visitor>
+  void for_each_boundary_face(dealii::types::boundary_id id, const Visitor &visit) const {
+    for (unsigned int f = 0; f < faces.size(); ++f)
+      if (faces[f].boundary_id == id && faces[f].outside == no_index && faces[f].inside < n_owned_volumes())
+        visit(f);
+  }
+
+  MappedPoints<dim> mapped(std::vector<Point<dim>> unit_points) const {
+    return {mapping, element, std::move(unit_points)};
+  }
+
+  /// Turns this rank's contributions to each face into the sums over all ranks. Both owners of a
+  /// face get the same bits, so that what leaves one volume enters the other. Collective.
+  void sum_over_ranks(std::vector<double> &face_values) const;
+
+  /// Sets the constrained entries from the owned free ones, on all owned cells. Collective.
+  void distribute(DistributedVector &pressure, bool homogeneous) const;
+
+  /// The transpose of the homogeneous distribute(), which also adds ghosts to owners. Collective.
+  void condense(DistributedVector &load) const;
+
+  /// The largest distance between two vertices of a cell.
+  double diameter(unsigned int cell) const;
+
+  /// The rank that owns each local volume.
+  std::vector<unsigned int> volume_owners() const;
+
+  void check_unchanged() const;
+
+private:
+  void list_cells_and_dofs();
+  void localize_constraints();
+
+  bool has_changed = false;
+  boost::signals2::scoped_connection change_listener;
+};
+
+/// The steps that fill a DualData after its unknowns, in this order.
+template <int dim>
+void number_volumes(DualData<dim> &data, const VolumeChoice<dim> &choice);
+template <int dim>
+void connect_volumes(DualData<dim> &data);
+template <int dim>
+void measure_volumes(DualData<dim> &data);
+template <int dim>
+void find_components(DualData<dim> &data);
+
+/// The position that comes with the largest value on any rank. Collective.
+template <int dim>
+Point<dim> position_of_largest(const Communicator &communicator, double value, Point<dim> position) {
+  const bool has_largest = value == communicator.max(value);
+  const bool is_first = communicator.rank() == communicator.min(has_largest ? communicator.rank() : infinity);
+  for (unsigned int d = 0; d < dim; ++d)
+    position[d] = communicator.sum(is_first ? position[d] : 0.);
+  return position;
+}
+
+/// A partitioner of a contiguous owned range and any list of other indices.
+std::shared_ptr<const Partitioner> make_partitioner(const dealii::IndexSet &owned,
+                                                    std::vector<GlobalIndex> ghosts,
+                                                    const Communicator &communicator);
+
+} // namespace dualflux::internal

@@ -1,0 +1,110 @@
+// Finds the connected parts of the mesh, which each have their own null vectors.
+
+#include "base/disjoint_sets.h"
+#include "geometry/dual_data.h"
+
+namespace dualflux::internal {
+
+namespace {
+
+/// Gives owners and ghosts the smallest of all their values.
+void share_minimum(DistributedVector &vector) {
+  vector.compress(dealii::VectorOperation::min);
+  vector.update_ghost_values();
+}
+
+/// For each local unknown, the smallest global number in its component.
+template <int dim>
+std::vector<GlobalIndex> smallest_connected_dofs(const DualData<dim> &data) {
+  DisjointSets sets(data.n_local_dofs());
+  for (unsigned int c = 0; c < data.cells.size(); ++c)
+    for (unsigned int i = 1; i < data.dofs_per_cell; ++i)
+      sets.unite(data.dofs_of(c)[0], data.dofs_of(c)[i]);
+  for (unsigned int i = 0; i < data.masters.size(); ++i)
+    for (const Weighted &master : data.masters[i])
+      sets.unite(data.constrained_dofs[i], master.index);
+
+  std::vector<GlobalIndex> smallest(data.n_local_dofs());
+  for (unsigned int i = 0; i < smallest.size(); ++i)
+    smallest[i] = data.dofs->local_to_global(sets.find(i));
+  for (bool changed = data.communicator.size() > 1; changed;) {
+    DistributedVector shared(data.dofs);
+    for (unsigned int i = 0; i < smallest.size(); ++i)
+      shared.local_element(i) = smallest[sets.find(i)];
+    share_minimum(shared);
+    changed = false;
+    for (unsigned int i = 0; i < smallest.size(); ++i)
+      if (GlobalIndex &known = smallest[sets.find(i)]; shared.local_element(i) < known) {
+        known = static_cast<GlobalIndex>(shared.local_element(i));
+        changed = true;
+      }
+    changed = data.communicator.any(changed);
+  }
+  for (unsigned int i = 0; i < smallest.size(); ++i)
+    smallest[i] = smallest[sets.find(i)];
+  return smallest;
+}
+
+template <int dim>
+void assign_volumes_to_components(DualData<dim> &data) {
+  DistributedVector lowest(data.volumes);
+  std::fill_n(lowest.begin(), data.n_local_volumes(), infinity);
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+    for (unsigned int v = 0; v < data.reference.n_vertices(); ++v) {
+      double &component = lowest.local_element(data.volumes_of(c)[v]);
+      component = std::min<double>(component, data.component_of_cell(c));
+    }
+  share_minimum(lowest);
+  data.volume_components.assign(lowest.begin(), lowest.begin() + data.n_local_volumes());
+
+  if (data.has_chosen_volumes)
+    data.communicator.together([&] {
+      for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+        for (unsigned int v = 0; v < data.reference.n_vertices(); ++v) {
+          const unsigned int mine = data.component_of_cell(c);
+          const unsigned int other = data.volume_components[data.volumes_of(c)[v]];
+          if (mine != other && (data.components[mine].is_closed || data.components[other].is_closed))
+            refuse("The control volume at ", describe(data.cells[c]->vertex(v)),
+                   " joins a closed part of the mesh to another part. Give each part its own "
+                   "labels.");
+        }
+    });
+}
+
+} // namespace
+
+template <int dim>
+void find_components(DualData<dim> &data) {
+  const std::vector<GlobalIndex> smallest = smallest_connected_dofs(data);
+  std::vector<GlobalIndex> roots;
+  for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
+    if (smallest[i] == data.dofs->local_to_global(i))
+      roots.push_back(smallest[i]);
+  roots = data.communicator.all_gather(roots);
+  std::sort(roots.begin(), roots.end());
+
+  data.dof_components.resize(smallest.size());
+  std::vector<double> is_open(roots.size(), 0.);
+  for (unsigned int i = 0; i < smallest.size(); ++i) {
+    data.dof_components[i] = std::lower_bound(roots.begin(), roots.end(), smallest[i]) - roots.begin();
+    if (data.dof_kinds[i] == DofKind::fixed)
+      is_open[data.dof_components[i]] = 1;
+  }
+  data.communicator.reduce(is_open, MPI_MAX);
+  for (const double open : is_open)
+    data.components.push_back({open == 0, true});
+
+  assign_volumes_to_components(data);
+  std::vector<double> has_free_volume = is_open;
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    if (data.volume_kinds[v] != VolumeKind::constrained)
+      has_free_volume[data.volume_components[v]] = 1;
+  data.communicator.reduce(has_free_volume, MPI_MAX);
+  for (unsigned int i = 0; i < roots.size(); ++i)
+    data.components[i].is_fully_constrained = has_free_volume[i] == 0;
+}
+
+template void find_components(DualData<2> &);
+template void find_components(DualData<3> &);
+
+} // namespace dualflux::internal

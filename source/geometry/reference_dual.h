@@ -1,0 +1,83 @@
+#pragma once
+
+#include "base/common.h"
+
+#include <array>
+
+namespace dualflux::internal {
+
+/// Quadrature on a surface in the reference cell: each weight is an area times a normal.
+template <int dim>
+struct SurfaceRule {
+  std::vector<Point<dim>> points;
+  std::vector<Tensor<1, dim>> areas;
+};
+
+/// Quadrature in the reference cell.
+template <int dim>
+struct VolumeRule {
+  std::vector<Point<dim>> points;
+  std::vector<double> weights;
+};
+
+/// The part of the reference cell that belongs to one vertex, as an image of the unit cube. The
+/// cube's origin is the vertex, and its axes run along the cell's edges. Along each axis, side 0
+/// lies on a face of the cell and side 1 is the dual face of that edge.
+template <int dim>
+struct SubCell {
+  std::array<Point<dim>, 1U << dim> corners;
+  std::array<unsigned int, dim> neighbor_vertex;
+  std::array<unsigned int, dim> cell_face;
+
+  Point<dim> map(const Point<dim> &unit) const;
+  Tensor<2, dim> jacobian(const Point<dim> &unit) const;
+  Point<dim> inverse_map(const Point<dim> &point) const;
+
+  /// Gauss rules with n points per direction. Normals point out of the sub-cell.
+  VolumeRule<dim> volume_rule(unsigned int n) const;
+  SurfaceRule<dim> side_rule(unsigned int axis, unsigned int side, unsigned int n) const;
+};
+
+/// The split of the reference cube or simplex into sub-cells.
+template <int dim>
+class ReferenceDual {
+public:
+  /// An edge of the cell. Its dual face is side 1 of `from` along `axis`.
+  struct Edge {
+    unsigned int from;
+    unsigned int to;
+    unsigned int axis;
+  };
+
+  explicit ReferenceDual(const dealii::Triangulation<dim> &triangulation);
+
+  bool is_simplex = false;
+  std::vector<SubCell<dim>> sub_cells;
+  std::vector<Edge> edges;
+
+  unsigned int n_vertices() const { return static_cast<unsigned int>(sub_cells.size()); }
+  unsigned int n_edges() const { return static_cast<unsigned int>(edges.size()); }
+  Point<dim> center() const { return sub_cells.front().corners.back(); }
+
+  /// The degree-one shape function of a vertex. A point lies in the sub-cell whose is largest.
+  double hat(unsigned int vertex, const Point<dim> &point) const;
+
+  /// One bit for each sub-cell that holds the point, to within `tolerance`; 0 outside the cell.
+  unsigned int sub_cells_at(const Point<dim> &point, double tolerance) const;
+
+  bool lies_on_face(const Point<dim> &point, unsigned int face) const;
+
+  /// The rules of all sub-cells, one after the other.
+  VolumeRule<dim> composite_rule(unsigned int n) const;
+
+  /// The rules of all dual faces, one after the other, with normals from `from` to `to`.
+  SurfaceRule<dim> dual_face_rule(unsigned int n) const;
+
+  /// A rule on the whole cell that is exact for Gauss's degree 2n - 1.
+  VolumeRule<dim> cell_rule(unsigned int n) const;
+
+private:
+  std::vector<unsigned int> face_vertex_bits;
+};
+
+} // namespace dualflux::internal

@@ -1,0 +1,32 @@
+#pragma once
+
+// Each result goes to the report and to the summary. All calls are collective.
+
+#include "program/output_folder.h"
+#include "program/report.h"
+#include "program/settings.h"
+
+#include <dualflux/fields/conservative_velocity.h>
+
+namespace dualflux::program {
+
+/// Where a run's results go.
+struct Results {
+  const internal::Communicator &ranks;
+  Report report;
+  Summary summary;
+};
+
+void record_warning(const std::string &text, Results &results);
+
+template <int dim>
+void record_discretization(const DarcyProblem<dim> &problem, Results &results);
+
+/// The balance, boundary rates, probes, errors and warnings.
+template <int dim>
+void record_flow(const CaseFile &case_file, const Settings<dim> &settings, const FlowSolution<dim> &flow, Results &results);
+
+template <int dim>
+void record_bounds(const ConservativeVelocity<dim> &velocity, Results &results);
+
+} // namespace dualflux::program

@@ -1,0 +1,133 @@
+#include "solvers/iterative_solver.h"
+
+#include "base/compat.h"
+#include "solvers/null_space.h"
+
+#include <deal.II/lac/solver_gmres.h>
+
+namespace dualflux::internal {
+
+namespace {
+
+inline double knob2(const char *name, double fallback) { const char *v = std::getenv(name); return v ? std::atof(v) : fallback; }
+
+/// Restarting this early costs few iterations, and keeps the basis smaller than the rest.
+const unsigned int krylov_basis_size = knob2("KB", 12);
+
+template <typename Vector>
+struct Action {
+  std::function<void(Vector &, const Vector &)> function;
+  void vmult(Vector &result, const Vector &x) const { function(result, x); }
+};
+
+/// Returns whether the iteration converged.
+template <typename Vector>
+bool run_gmres(const Action<Vector> &matrix, const Action<Vector> &preconditioner, Vector &x,
+               const Vector &load, dealii::SolverControl &control, unsigned int basis_size,
+               bool precondition_right, const std::function<void(unsigned int, double)> &observe) {
+  typename dealii::SolverGMRES<Vector>::AdditionalData options;
+  compat::set_basis_size(options, basis_size);
+  options.right_preconditioning = precondition_right;
+  dealii::PrimitiveVectorMemory<Vector> memory;
+  dealii::SolverGMRES<Vector> gmres(control, memory, options);
+  if (observe)
+    gmres.connect([&](unsigned int step, double value, const Vector &) {
+      observe(step, value);
+      return dealii::SolverControl::success;
+    });
+  try {
+    gmres.solve(matrix, x, load, preconditioner);
+  } catch (const dealii::SolverControl::NoConvergence &) {
+    return false;
+  }
+  return true;
+}
+
+template <int dim>
+IterationSettings checked_for(const SystemOperator<dim> &system, bool with_multipliers,
+                              IterationSettings settings) {
+  if (!dealii::Utilities::MPI::job_supports_mpi())
+    refuse("The iterative solver needs MPI, also on one rank. Create a "
+           "Utilities::MPI::MPI_InitFinalize object at the start of main().");
+  if (!(settings.tolerance > 0 && settings.tolerance < 1))
+    refuse("The solver tolerance is ", settings.tolerance, ". Give a value between 0 and 1.");
+  const auto &data = system.data;
+  if (with_multipliers && data.has_chosen_volumes && data.n_multipliers > max_iterated_regions)
+    refuse("The iterative solver takes at most ", max_iterated_regions,
+           " chosen control volumes, and there are ", data.n_multipliers,
+           ". Use the direct solver, or one volume per vertex.");
+  return settings;
+}
+
+} // namespace
+
+template <int dim>
+IterativeSolver<dim>::IterativeSolver(const SystemOperator<dim> &system, bool with_multipliers,
+                                      IterationSettings given)
+    : system(system), settings(checked_for(system, with_multipliers, std::move(given))),
+      preconditioner(system, with_multipliers, settings.multigrid) {}
+
+template <int dim>
+unsigned int IterativeSolver<dim>::solve(SystemVector &x, const SystemVector &load,
+                                         double known_size, const Product &multiply) const {
+  // Preconditioning from the left makes the residual an error in pressure, so neither units nor
+  // contrast distort the stopping test.
+  const Action<SystemVector> inverse = {
+      [&](SystemVector &result, const SystemVector &r) { preconditioner.vmult(result, r); }};
+  double size = known_size;
+  const auto observe = [&](unsigned int step, double value) {
+    size = step == 0 ? std::max(size, value) : size;
+    if (settings.progress && step > 0)
+      settings.progress(step, value / size);
+  };
+
+  // A hard problem, which has not converged in the first stage, gets a longer basis.
+  x = 0;
+  unsigned int n_iterations = 0;
+  double reached = 1;
+  for (const unsigned int basis_size : {krylov_basis_size, 5 * krylov_basis_size}) {
+    const bool is_first = basis_size == krylov_basis_size;
+    const unsigned int done = n_iterations;
+    dealii::ReductionControl control(
+        is_first ? std::min(settings.max_iterations, 12 * basis_size) : settings.max_iterations - done,
+        settings.tolerance * size, is_first ? settings.tolerance : 0., false, false);
+    const bool has_converged = run_gmres<SystemVector>(
+        {multiply}, inverse, x, load, control, basis_size, false,
+        [&](unsigned int step, double value) { observe(done + step, value); });
+    n_iterations += control.last_step();
+    reached = control.last_value() / size;
+    if (has_converged)
+      return n_iterations;
+    if (n_iterations >= settings.max_iterations || !std::isfinite(reached))
+      break;
+  }
+  throw SolverError(concatenate("The iterative solver did not converge: after ", n_iterations,
+                                " iterations the relative residual is ", reached, ", not ",
+                                settings.tolerance,
+                                ". Use the direct solver, a larger tolerance or more iterations."));
+}
+
+template <int dim>
+unsigned int IterativeSolver<dim>::restore_balance(DistributedVector &pressure,
+                                                   DistributedVector &outflows,
+                                                   double reduction) const {
+  make_volume_load_consistent(system.data, outflows);
+  const Action<DistributedVector> balance = {
+      [&](DistributedVector &result, const DistributedVector &x) {
+        preconditioner.solve_balance(pressure, x);
+        system.apply(&pressure, nullptr, nullptr, &result);
+      }};
+  const Action<DistributedVector> identity = {
+      [](DistributedVector &result, const DistributedVector &x) { result = x; }};
+  DistributedVector x(system.data.volumes);
+  dealii::ReductionControl control(settings.max_iterations, 0., std::max(reduction, 1e-8), false,
+                                   false);
+  run_gmres(balance, identity, x, outflows, control, 4 * krylov_basis_size, true, {});
+  preconditioner.solve_balance(pressure, x);
+  return control.last_step();
+}
+
+template class IterativeSolver<2>;
+template class IterativeSolver<3>;
+
+} // namespace dualflux::internal

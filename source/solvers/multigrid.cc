@@ -1,0 +1,154 @@
+#include "solvers/multigrid.h"
+
+#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
+#include <Epetra_FECrsMatrix.h>
+#include <HYPRE.h>
+#include <HYPRE_parcsr_ls.h>
+
+namespace dualflux::internal {
+
+namespace {
+
+/// Calls `add(row, columns, values)` for every row, in global numbers.
+template <typename Index, typename Adder>
+void for_each_global_row(const Lists<Weighted> &rows, const Partitioner &layout, const Adder &add) {
+  std::vector<Index> columns;
+  std::vector<double> values;
+  for (unsigned int i = 0; i < rows.size(); ++i) {
+    columns.clear();
+    values.clear();
+    for (const Weighted &entry : rows[i]) {
+      columns.push_back(static_cast<Index>(layout.local_to_global(entry.index)));
+      values.push_back(entry.weight);
+    }
+    if (!columns.empty())
+      add(static_cast<Index>(layout.local_to_global(i)), columns, values);
+  }
+}
+
+inline double knob(const char *name, double fallback) { const char *v = std::getenv(name); return v ? std::atof(v) : fallback; }
+
+class BoomerAmg : public Multigrid {
+public:
+  BoomerAmg(Lists<Weighted> rows, const Partitioner &layout, unsigned int dim)
+      : size(static_cast<HYPRE_Int>(layout.locally_owned_size())) {
+    [[maybe_unused]] static const HYPRE_Int initialized = HYPRE_Init();
+    // hypre wants the ranges of all ranks in a row, those without unknowns too.
+    HYPRE_BigInt count = size;
+    HYPRE_BigInt end = 0;
+    MPI_Scan(&count, &end, 1, sizeof(end) == sizeof(int) ? MPI_INT : MPI_LONG_LONG, MPI_SUM,
+             layout.get_mpi_communicator());
+    const HYPRE_BigInt first = end - count;
+    HYPRE_IJMatrixCreate(layout.get_mpi_communicator(), first, end - 1, first, end - 1, &matrix);
+    HYPRE_IJMatrixSetObjectType(matrix, HYPRE_PARCSR);
+    std::vector<HYPRE_Int> lengths(size + 1, 0);
+    for (HYPRE_Int i = 0; i < size; ++i)
+      lengths[i] = static_cast<HYPRE_Int>(rows[i].size());
+    HYPRE_IJMatrixSetRowSizes(matrix, lengths.data());
+    HYPRE_IJMatrixInitialize(matrix);
+    for_each_global_row<HYPRE_BigInt>(rows, layout, [&](auto row, auto &columns, auto &values) {
+      auto n = static_cast<HYPRE_Int>(columns.size());
+      HYPRE_IJMatrixAddToValues(matrix, 1, &n, &row, columns.data(), values.data());
+    });
+    rows = {};
+    HYPRE_IJMatrixAssemble(matrix);
+    for (HYPRE_IJVector *vector : {&load, &result}) {
+      HYPRE_IJVectorCreate(layout.get_mpi_communicator(), first, end - 1, vector);
+      HYPRE_IJVectorSetObjectType(*vector, HYPRE_PARCSR);
+      HYPRE_IJVectorInitialize(*vector);
+      HYPRE_IJVectorAssemble(*vector);
+    }
+    set_up(dim);
+  }
+
+  BoomerAmg(const BoomerAmg &) = delete;
+  BoomerAmg &operator=(const BoomerAmg &) = delete;
+
+  ~BoomerAmg() override {
+    HYPRE_BoomerAMGDestroy(solver);
+    HYPRE_IJVectorDestroy(load);
+    HYPRE_IJVectorDestroy(result);
+    HYPRE_IJMatrixDestroy(matrix);
+  }
+
+  void vmult(DistributedVector &x, const DistributedVector &b) const override {
+    HYPRE_IJVectorSetValues(load, size, nullptr, b.begin());
+    HYPRE_ParVectorSetConstantValues(object_of(result), 0.);
+    HYPRE_BoomerAMGSolve(solver, object_of(matrix), object_of(load), object_of(result));
+    HYPRE_IJVectorGetValues(result, size, nullptr, x.begin());
+  }
+
+private:
+  void set_up(unsigned int dim) {
+    HYPRE_BoomerAMGCreate(&solver);
+    HYPRE_BoomerAMGSetMaxIter(solver, 1);
+    HYPRE_BoomerAMGSetTol(solver, 0.);
+    HYPRE_BoomerAMGSetStrongThreshold(solver, dim == 2 ? knob("ST", 0.4) : knob("ST", 0.5));
+    HYPRE_BoomerAMGSetCoarsenType(solver, knob("CO", 10));
+    HYPRE_BoomerAMGSetPMaxElmts(solver, knob("PM", 4));
+    HYPRE_BoomerAMGSetMaxRowSum(solver, knob("RS", 0.9));
+    HYPRE_BoomerAMGSetRelaxOrder(solver, knob("RO", 0));
+    HYPRE_BoomerAMGSetNumSweeps(solver, knob("SW", 1));
+    HYPRE_BoomerAMGSetKeepTranspose(solver, 1);
+    HYPRE_BoomerAMGSetPrintLevel(solver, knob("PL", 0));
+    HYPRE_ClearAllErrors();
+    if (HYPRE_BoomerAMGSetup(solver, object_of(matrix), object_of(load), object_of(result)) != 0)
+      HYPRE_ClearAllErrors(); // Only warnings; the outer iteration judges the result.
+  }
+
+  static HYPRE_ParCSRMatrix object_of(HYPRE_IJMatrix handle) {
+    void *object = nullptr;
+    HYPRE_IJMatrixGetObject(handle, &object);
+    return static_cast<HYPRE_ParCSRMatrix>(object);
+  }
+
+  static HYPRE_ParVector object_of(HYPRE_IJVector handle) {
+    void *object = nullptr;
+    HYPRE_IJVectorGetObject(handle, &object);
+    return static_cast<HYPRE_ParVector>(object);
+  }
+
+  HYPRE_Int size;
+  HYPRE_IJMatrix matrix = nullptr;
+  HYPRE_IJVector load = nullptr;
+  HYPRE_IJVector result = nullptr;
+  HYPRE_Solver solver = nullptr;
+};
+
+class TrilinosMl : public Multigrid {
+public:
+  TrilinosMl(const Lists<Weighted> &rows, const Partitioner &layout, unsigned int dim)
+      : matrix(Copy, layout.locally_owned_range().make_trilinos_map(layout.get_mpi_communicator()),
+               dim == 2 ? 9 : 27) {
+    using Index = dealii::TrilinosWrappers::types::int_type;
+    for_each_global_row<Index>(rows, layout, [&](auto row, auto &columns, auto &values) {
+      matrix.InsertGlobalValues(1, &row, static_cast<int>(columns.size()), columns.data(),
+                                values.data());
+    });
+    matrix.GlobalAssemble();
+    dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
+    settings.smoother_sweeps = 2;
+    settings.aggregation_threshold = 0.02;
+    cycle.initialize(matrix, settings);
+  }
+
+  void vmult(DistributedVector &x, const DistributedVector &b) const override { cycle.vmult(x, b); }
+
+private:
+  Epetra_FECrsMatrix matrix;
+  dealii::TrilinosWrappers::PreconditionAMG cycle;
+};
+
+} // namespace
+
+std::unique_ptr<Multigrid> Multigrid::create(IterationSettings::Multigrid kind,
+                                             Lists<Weighted> rows, const Partitioner &layout,
+                                             unsigned int dim) {
+  if (kind == IterationSettings::Multigrid::ml)
+    return std::make_unique<TrilinosMl>(rows, layout, dim);
+  return std::make_unique<BoomerAmg>(std::move(rows), layout, dim);
+}
+
+} // namespace dualflux::internal

@@ -1,0 +1,245 @@
+#include "solvers/vertex_space.h"
+
+#include "solvers/row_assembly.h"
+
+#include <Eigen/Cholesky>
+
+namespace dualflux::internal {
+
+namespace {
+
+using RowMajorMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using VertexMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, 8, 8>;
+
+/// The values of the degree-one shape functions at the element's support points.
+template <int dim>
+RowMajorMatrix cell_prolongation(const DualData<dim> &data) {
+  RowMajorMatrix hats(data.dofs_per_cell, data.reference.n_vertices());
+  for (unsigned int i = 0; i < hats.rows(); ++i)
+    for (unsigned int v = 0; v < hats.cols(); ++v) {
+      const double value = data.reference.hat(v, data.element.unit_support_point(i));
+      hats(i, v) = std::abs(value) > 100 * epsilon ? value : 0.;
+    }
+  return hats;
+}
+
+/// The degree-one matrices of the cells.
+template <int dim>
+class VertexMatrices {
+public:
+  VertexMatrices(const SystemOperator<dim> &system, bool for_box_matrix)
+      : system(system), hats(cell_prolongation(system.data)),
+        matrices(std::size_t{system.data.n_owned_cells} * hats.cols() * hats.cols()) {
+    const CellMatrices &stiffness = system.discretization.stiffness();
+    const CellMatrices &fluxes = system.discretization.edge_fluxes();
+    const Eigen::Index n = hats.cols();
+    for (unsigned int c = 0; c < system.data.n_owned_cells; ++c) {
+      Eigen::Map<RowMajorMatrix> matrix(&matrices[c * n * n], n, n);
+      // On a badly distorted cell the box matrix can be indefinite, which multigrid cannot bear.
+      if (for_box_matrix)
+        matrix = combine(fluxes, c, known_boxes, &VertexMatrices::box_matrix);
+      if (!for_box_matrix || !is_definite_up_to_constants(matrix))
+        matrix = combine(stiffness, c, known_stiffnesses, &VertexMatrices::stiffness_matrix);
+    }
+  }
+
+  void get_row(unsigned int cell, unsigned int i, double *row) const {
+    const std::size_t n = hats.cols();
+    std::copy_n(&matrices[(cell * n + i) * n], n, row);
+  }
+
+private:
+  using Projection = VertexMatrix (VertexMatrices::*)(const double *) const;
+
+  /// The shared cell matrices come early, and are projected once.
+  using Cache = std::array<VertexMatrix, 128>;
+
+  VertexMatrix combine(const CellMatrices &source, unsigned int cell, Cache &known,
+                       Projection project) const {
+    VertexMatrix sum = VertexMatrix::Zero(hats.cols(), hats.cols());
+    for (const Weighted &term : source.terms_of(cell)) {
+      const double weight = system.factor(cell) * term.weight;
+      if (term.index >= known.size()) {
+        sum += weight * (this->*project)(source.stored(term.index));
+        continue;
+      }
+      if (known[term.index].size() == 0)
+        known[term.index] = (this->*project)(source.stored(term.index));
+      sum += weight * known[term.index];
+    }
+    return sum;
+  }
+
+  VertexMatrix box_matrix(const double *edge_rows) const {
+    const auto &edges = system.data.reference.edges;
+    const Eigen::Map<const RowMajorMatrix> rows(edge_rows, edges.size(), hats.rows());
+    const RowMajorMatrix fluxes = rows.lazyProduct(hats);
+    VertexMatrix box = VertexMatrix::Zero(hats.cols(), hats.cols());
+    for (unsigned int e = 0; e < edges.size(); ++e) {
+      box.row(edges[e].from) += fluxes.row(e);
+      box.row(edges[e].to) -= fluxes.row(e);
+    }
+    return (box + box.transpose()) / 2;
+  }
+
+  VertexMatrix stiffness_matrix(const double *values) const {
+    const RowMajorMatrix half =
+        Eigen::Map<const RowMajorMatrix>(values, hats.rows(), hats.rows()).lazyProduct(hats);
+    return hats.transpose().lazyProduct(half);
+  }
+
+  bool is_definite_up_to_constants(const Eigen::Map<RowMajorMatrix> &matrix) {
+    const Eigen::Index n = matrix.rows() - 1;
+    return cholesky.compute(matrix.topLeftCorner(n, n)).info() == Eigen::Success;
+  }
+
+  const SystemOperator<dim> &system;
+  const RowMajorMatrix hats;
+  std::vector<double> matrices;
+  Eigen::LLT<Eigen::MatrixXd> cholesky;
+  Cache known_boxes, known_stiffnesses;
+};
+
+} // namespace
+
+template <int dim>
+VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_matrix,
+                              IterationSettings::Multigrid kind)
+    : vertices(system.data.has_chosen_volumes
+                   ? std::make_shared<DualData<dim>>(system.data.mapping, system.data.dof_handler,
+                                                     system.data.constraints, VolumeChoice<dim>())
+                   : system.discretization.shared_data),
+      ghosted(vertices->volumes) {
+  const DualData<dim> &data = *vertices;
+  Lists<Weighted> rows;
+  {
+    const Lists<Weighted> expansion = expand_vertices();
+    build_prolongation(expansion);
+    const VertexMatrices<dim> matrices(system, for_box_matrix);
+    rows.items.reserve(std::size_t{data.n_local_volumes()} * (dim == 2 ? 9 : 27));
+    assemble_by_rows(
+        data, expansion, data.n_local_volumes(), data.reference.n_vertices(), false,
+        [&](unsigned int cell, unsigned int i, double *row) { matrices.get_row(cell, i, row); },
+        [&](unsigned int row, const std::vector<Weighted> &entries) {
+          rows.items.insert(rows.items.end(), entries.begin(), entries.end());
+          if (entries.empty() && row < data.n_owned_volumes())
+            rows.items.push_back({row, 0.});
+          rows.close_list();
+        });
+  }
+  complete(rows);
+  multigrid = Multigrid::create(kind, std::move(rows), *data.volumes, dim);
+}
+
+template <int dim>
+Lists<Weighted> VertexSpace<dim>::expand_vertices() const {
+  const DualData<dim> &data = *vertices;
+  std::vector<unsigned int> volume_of(data.n_local_dofs(), no_index);
+  for (unsigned int c = 0; c < data.cells.size(); ++c)
+    for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+      volume_of[data.dofs_of(c)[v]] = data.volumes_of(c)[v];
+
+  Lists<Weighted> expansion;
+  const auto add = [&](unsigned int dof, double weight) {
+    if (volume_of[dof] != no_index && data.volume_kinds[volume_of[dof]] == VolumeKind::constrained)
+      expansion.items.push_back({volume_of[dof], weight});
+  };
+  for (unsigned int dof = 0; dof < volume_of.size(); ++dof) {
+    if (const auto hanging = data.hanging_vertices.find(dof); hanging == data.hanging_vertices.end())
+      add(dof, 1.);
+    else
+      for (const unsigned int corner : hanging->second)
+        add(corner, 1. / static_cast<double>(hanging->second.size()));
+    expansion.close_list();
+  }
+  return expansion;
+}
+
+template <int dim>
+void VertexSpace<dim>::build_prolongation(const Lists<Weighted> &expansion) {
+  const DualData<dim> &data = *vertices;
+  const RowMajorMatrix hats = cell_prolongation(data);
+  prolongation = Lists<Weighted>::from_pairs(data.n_owned_dofs(), [&](const auto &add) {
+    std::vector<bool> is_done(data.n_owned_dofs(), false);
+    for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+      for (unsigned int i = 0; i < data.dofs_per_cell; ++i) {
+        const unsigned int dof = data.dofs_of(c)[i];
+        if (dof >= is_done.size() || is_done[dof] || data.dof_kinds[dof] != DofKind::free)
+          continue;
+        is_done[dof] = true;
+        for (unsigned int v = 0; v < hats.cols(); ++v)
+          if (hats(i, v) != 0)
+            for (const Weighted &term : expansion[data.dofs_of(c)[v]])
+              add(dof, Weighted{term.index, hats(i, v) * term.weight});
+      }
+  });
+}
+
+/// Scales the matrix to order one, and makes it regular: unit rows at given pressures, and a
+/// doubled diagonal at the stiffest vertex of each closed component.
+template <int dim>
+void VertexSpace<dim>::complete(Lists<Weighted> &rows) {
+  const DualData<dim> &data = *vertices;
+  const auto diagonal = [&](unsigned int v) -> double & {
+    return std::find_if(&rows.items[rows.starts[v]], rows.items.data() + rows.starts[v + 1],
+                        [v](const Weighted &entry) { return entry.index == v; })
+        ->weight;
+  };
+  const std::size_t n = data.components.size();
+  std::vector<double> largest(n, 0.);
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    largest[data.volume_components[v]] = std::max(largest[data.volume_components[v]], diagonal(v));
+  data.communicator.reduce(largest, MPI_MAX);
+  std::vector<double> anchors(n, infinity);
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    if (const unsigned int part = data.volume_components[v]; diagonal(v) == largest[part])
+      anchors[part] = std::min<double>(anchors[part], data.volumes->local_to_global(v));
+  data.communicator.reduce(anchors, MPI_MIN);
+
+  const double top = *std::max_element(largest.begin(), largest.end());
+  scale = top > 0 ? 1 / top : 1.;
+  for (Weighted &entry : rows.items)
+    entry.weight *= scale;
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
+    const unsigned int part = data.volume_components[v];
+    if (data.volume_kinds[v] != VolumeKind::constrained)
+      diagonal(v) = 1;
+    else if (data.components[part].is_closed && anchors[part] == data.volumes->local_to_global(v))
+      diagonal(v) *= 2;
+  }
+}
+
+template <int dim>
+void VertexSpace<dim>::prolongate(DistributedVector &pressure,
+                                  const DistributedVector &values) const {
+  std::copy(values.begin(), values.end(), ghosted.begin());
+  ghosted.update_ghost_values();
+  const double *source = ghosted.begin();
+  for (unsigned int i = 0; i < prolongation.size(); ++i) {
+    double sum = 0;
+    for (const Weighted &term : prolongation[i])
+      sum += term.weight * source[term.index];
+    pressure.local_element(i) = sum;
+  }
+}
+
+template <int dim>
+void VertexSpace<dim>::restrict(DistributedVector &values, const DistributedVector &load) const {
+  values = 0;
+  double *target = values.begin();
+  for (unsigned int i = 0; i < prolongation.size(); ++i)
+    for (const Weighted &term : prolongation[i])
+      target[term.index] += term.weight * load.local_element(i);
+  values.compress(dealii::VectorOperation::add);
+}
+
+template <int dim>
+void VertexSpace<dim>::solve(DistributedVector &values, const DistributedVector &load) const {
+  multigrid->vmult(values, load);
+  values *= scale;
+}
+
+template class VertexSpace<2>;
+template class VertexSpace<3>;
+
+} // namespace dualflux::internal

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "fields/flow_state.h"
+
+#include <dualflux/transport/transport.h>
+
+namespace dualflux::internal {
+
+/// A flow as transport sees it: owned volumes, and the rates between them and their neighbours.
+struct FlowGraph {
+  struct Link {
+    unsigned int neighbor;
+    unsigned int face;
+    /// Of all fluid, out of this volume.
+    double flux;
+    /// The weight of the phases' difference that drives water out of this volume.
+    double buoyancy;
+  };
+
+  /// With no flow yet. Collective.
+  template <int dim>
+  FlowGraph(const DualData<dim> &data, const Porosity<dim> &porosity,
+            const ScalarField<dim> &initial_value, DistributedVector &initial_means);
+
+  template <int dim>
+  void set_flow(const FlowState<dim> &flow);
+
+  /// Takes the buoyancy of each face, from its inside to its outside.
+  template <int dim>
+  void set_buoyancy(const DualData<dim> &data, const std::vector<double> &face_values);
+
+  unsigned int size() const { return links.size(); }
+
+  Communicator communicator;
+  std::shared_ptr<const Partitioner> layout;
+  Lists<Link> links;
+  std::vector<double> pore_volumes;
+  /// What enters from sources, wells and the boundary, and what leaves there.
+  std::vector<double> injections, productions;
+  /// All that leaves the volume.
+  std::vector<double> outflows;
+  bool has_buoyancy = false;
+};
+
+} // namespace dualflux::internal

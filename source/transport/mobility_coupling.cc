@@ -1,0 +1,81 @@
+#include "transport/mobility_coupling.h"
+
+namespace dualflux::internal {
+
+namespace {
+/// An outdated flow would keep stirring fluids that should be coming to rest.
+constexpr unsigned int max_buoyant_steps_per_solve = 20;
+} // namespace
+
+template <int dim>
+MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
+                                        const TransportModel<dim> &model,
+                                        const FluxFunction &function, FlowGraph &graph)
+    : discretization(*problem.assembler().internal_data()), function(function), graph(graph),
+      oil_density(model.fluids->oil_density), allowed_change(model.mobility_change), solver(problem) {
+  if (!(allowed_change >= 0 && allowed_change <= 1))
+    refuse("The allowed change in mobility is ", allowed_change, ". Give a fraction from 0 to 1.");
+  const double difference = discretization.model.density - oil_density;
+  if (difference * discretization.model.gravity.norm() != 0) {
+    SystemOperator<dim> system(problem.assembler().internal_data());
+    system.scaling.densities.assign(system.data.n_owned_cells, difference);
+    graph.set_buoyancy(system.data, system.gravity_fluxes());
+  }
+}
+
+template <int dim>
+std::shared_ptr<const FlowState<dim>>
+MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scratch, TransportTotals &totals) {
+  const DualData<dim> &data = discretization.data;
+  mobilities_at_solve.resize(data.n_local_volumes());
+  fractions_at_solve.resize(data.n_local_volumes());
+  for (unsigned int v = 0; v < data.n_local_volumes(); ++v) {
+    mobilities_at_solve[v] = function.total_mobility(saturations.local_element(v));
+    fractions_at_solve[v] = function.water(saturations.local_element(v)).value / mobilities_at_solve[v];
+  }
+  CellScaling scaling;
+  const unsigned int n = data.reference.n_vertices();
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+    double resistance = 0;
+    double water = 0;
+    for (unsigned int v = 0; v < n; ++v) {
+      resistance += 1 / mobilities_at_solve[data.volumes_of(c)[v]];
+      water += fractions_at_solve[data.volumes_of(c)[v]];
+    }
+    scaling.mobility_factors.push_back(n / resistance);
+    scaling.densities.push_back(oil_density + water / n * (discretization.model.density - oil_density));
+  }
+
+  if (from_scratch)
+    solver.forget();
+  steps_since_solve = 0;
+  const unsigned int earlier_iterations = solver.n_iterations();
+  auto flow = solver.solve(std::move(scaling));
+  ++totals.n_pressure_solves;
+  totals.n_pressure_iterations += solver.n_iterations() - earlier_iterations;
+  return flow;
+}
+
+template <int dim>
+bool MobilityCoupling<dim>::is_outdated(const DistributedVector &saturations, const UpwindScheme &upwind) {
+  std::vector<double> sums(2, 0.);
+  for (unsigned int v = 0; v < graph.size(); ++v) {
+    const double saturation = saturations.local_element(v);
+    const double mobility = function.total_mobility(saturation);
+    double change = std::abs(mobility - mobilities_at_solve[v]) / std::max(mobility, mobilities_at_solve[v]);
+    if (graph.has_buoyancy)
+      change += 4 * std::abs(function.water(saturation).value / mobility - fractions_at_solve[v]);
+    const double weight = upwind.signal_rate(v);
+    sums[0] += weight * change;
+    sums[1] += weight;
+  }
+  graph.communicator.reduce(sums, MPI_SUM);
+  ++steps_since_solve;
+  return sums[0] > allowed_change * sums[1] ||
+         (graph.has_buoyancy && steps_since_solve >= max_buoyant_steps_per_solve);
+}
+
+template class MobilityCoupling<2>;
+template class MobilityCoupling<3>;
+
+} // namespace dualflux::internal

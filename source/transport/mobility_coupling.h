@@ -1,0 +1,38 @@
+#pragma once
+
+#include "flow/flow_solver.h"
+#include "transport/upwind_scheme.h"
+
+namespace dualflux::internal {
+
+/// Feeds the saturation back into the pressure.
+///
+/// The saturation jumps on the dual faces, where B needs one value. Each cell therefore gets one
+/// total mobility for both A and B: the harmonic mean over its sub-cells. Its density is the mean
+/// of the phases' densities, weighted by their mobilities. All calls are collective.
+template <int dim>
+class MobilityCoupling {
+public:
+  /// Also gives the graph its buoyancy.
+  MobilityCoupling(const DarcyProblem<dim> &problem, const TransportModel<dim> &model,
+                   const FluxFunction &function, FlowGraph &graph);
+
+  /// With `from_scratch`, the result depends on nothing but the saturations.
+  std::shared_ptr<const FlowState<dim>> solve(const DistributedVector &saturations, bool from_scratch,
+                                              TransportTotals &totals);
+
+  /// To be asked once after each step.
+  bool is_outdated(const DistributedVector &saturations, const UpwindScheme &upwind);
+
+private:
+  const Discretization<dim> &discretization;
+  const FluxFunction &function;
+  const FlowGraph &graph;
+  const double oil_density;
+  const double allowed_change;
+  FlowSolver<dim> solver;
+  std::vector<double> mobilities_at_solve, fractions_at_solve;
+  unsigned int steps_since_solve = 0;
+};
+
+} // namespace dualflux::internal

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "transport/flow_graph.h"
+#include "transport/flux_function.h"
+
+namespace dualflux::internal {
+
+/// The monotone first-order step.
+///
+/// With F the net upwind outflow and V the pore volume, each volume takes an implicit stage
+/// V (s* - s) = -θ Δt F(s*), then an explicit one V (s' - s*) = -(1 - θ) Δt F(s*). θ is the
+/// smallest that keeps the second stage within the volume's own Courant limit. Both stages keep
+/// the bounds, and every face has one flux, so mass is conserved.
+class UpwindScheme {
+public:
+  UpwindScheme(const FlowGraph &graph, const FluxFunction &function);
+
+  /// The longest step at which most of the flow passes explicit volumes; infinite without flow.
+  /// Collective.
+  double natural_step() const;
+
+  /// To be called whenever the step or the flow has changed.
+  void set_step(double step);
+
+  /// Sets #stage, #stage_fractions and #result. The values have ghost entries. Collective.
+  void advance(const DistributedVector &values);
+
+  /// Solves rate_i (s_i - 1) + F_i(s) = 0 with nothing in the inflow, to an accuracy of rounding
+  /// times `scale`. Collective.
+  void solve_decay(const std::vector<double> &rates, double scale);
+
+  /// The largest rate at which a change of value leaves a volume.
+  double signal_rate(unsigned int volume) const;
+
+  std::vector<double> thetas;
+  /// s*, its fractional flow, and s'. Only s' lacks ghost entries.
+  DistributedVector stage;
+  std::vector<double> stage_fractions;
+  DistributedVector result;
+
+private:
+  FluxFunction::Sample net_outflow(unsigned int volume, double value) const;
+  double solve_volume(unsigned int volume, double old_value) const;
+  void order_implicit_volumes();
+  void sweep(const double *old_values);
+  void solve_stage(const double *old_values);
+  void mark_dependents(unsigned int volume);
+
+  const FlowGraph &graph;
+  const FluxFunction &function;
+  double step = 0;
+  double inflow_value = 1;
+  double tolerance = 4 * epsilon;
+  /// V / (θ Δt) for implicit volumes.
+  std::vector<double> inertias;
+  /// The implicit volumes in groups that depend on each other, upstream groups first.
+  Lists<unsigned int> groups;
+  std::vector<unsigned char> is_stale;
+  /// The implicit volumes next to each ghost volume.
+  Lists<unsigned int> ghost_dependents;
+};
+
+} // namespace dualflux::internal
