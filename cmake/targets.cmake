@@ -10,6 +10,8 @@ function(dualflux_configure_target target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -pedantic -fopenmp-simd
     $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage -fno-semantic-interposition>
     $<$<BOOL:${DUALFLUX_WERROR}>:-Werror>)
+  # deal.II hands on well over a hundred libraries, and loading the unused ones slows every start.
+  target_link_options(${target} PRIVATE LINKER:--as-needed)
   if(DUALFLUX_HAS_GOLD)
     target_link_options(${target} PRIVATE -fuse-ld=gold)
   endif()

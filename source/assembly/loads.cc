@@ -146,7 +146,7 @@ void balance_closed_components(const DualData<dim> &data, const FlowModel<dim> &
     if (std::abs(net[i]) > rounding) {
       if (quadrature_error.empty()) {
         Loads finer;
-        integrate_fields(data, model, 2 * n_source_points(data.element.degree) + 1, finer);
+        integrate_fields(data, model, 2 * n_source_points(data) + 1, finer);
         quadrature_error = sum_by_component(data, loads, finer,
                                             [](double a, double b) { return std::abs(a - b); });
       }
@@ -170,7 +170,7 @@ void balance_closed_components(const DualData<dim> &data, const FlowModel<dim> &
 
 template <int dim>
 void integrate_loads(const DualData<dim> &data, const FlowModel<dim> &model, Loads &loads) {
-  integrate_fields(data, model, n_source_points(data.element.degree), loads);
+  integrate_fields(data, model, n_source_points(data), loads);
   if (!model.wells.empty())
     add_wells(data, model, loads);
   DistributedVector given(data.dofs);

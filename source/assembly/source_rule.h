@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/reference_dual.h"
+#include "geometry/dual_data.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/base/tensor_product_polynomials.h>
@@ -42,7 +42,11 @@ dealii::TensorProductPolynomials<dim> gauss_lagrange_basis(unsigned int n) {
       dealii::Polynomials::generate_complete_Lagrange_basis(dealii::QGauss<1>(n).get_points()));
 }
 
-/// The number of points per direction for elements of a degree.
-inline unsigned int n_source_points(unsigned int degree) { return std::max(3U, degree + 1); }
+/// The number of points per direction. On cubes, interpolating at r + 1 points would change the
+/// error of a coarse solution in its third digit.
+template <int dim>
+unsigned int n_source_points(const DualData<dim> &data) {
+  return data.element.degree + (data.reference.is_simplex ? 1 : 2);
+}
 
 } // namespace dualflux::internal

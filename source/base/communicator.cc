@@ -37,6 +37,10 @@ void Communicator::together(const std::function<void()> &work) const {
     failure = std::string("I") + error.what();
   } catch (const SolverError &error) {
     failure = std::string("S") + error.what();
+  } catch (const std::bad_alloc &) {
+    failure = "SThe run is out of memory. Use fewer cells, a lower degree or more machines.";
+  } catch (const std::exception &error) {
+    failure = std::string("R") + error.what();
   }
   const auto first = static_cast<unsigned int>(min(failure.empty() ? n_ranks : this_rank));
   if (first == n_ranks)
@@ -47,7 +51,9 @@ void Communicator::together(const std::function<void()> &work) const {
   const std::string message(text.begin() + 1, text.end());
   if (text.front() == 'I')
     throw InputError(message);
-  throw SolverError(message);
+  if (text.front() == 'S')
+    throw SolverError(message);
+  throw std::runtime_error(message);
 }
 
 std::vector<char> Communicator::all_gather_bytes(const std::vector<char> &mine) const {

@@ -28,8 +28,8 @@ public:
   /// Reduces each entry in place.
   void reduce(std::vector<double> &values, MPI_Op operation) const;
 
-  /// Runs work that does not communicate. If it throws an InputError or a SolverError on any
-  /// rank, all ranks throw that of the lowest such rank.
+  /// Runs work that does not communicate. If it throws on any rank, all ranks throw the message of
+  /// the lowest such rank.
   void together(const std::function<void()> &work) const;
 
   /// The entries of all ranks, in rank order, on every rank.

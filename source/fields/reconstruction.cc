@@ -144,6 +144,8 @@ Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow)
     obstacle = "the elements cannot represent the boundary outflow exactly";
   else if (!sums.source_is_resolved)
     obstacle = "the source jumps or varies too fast within cells";
+  else if (!is_mobility_resolved(*state))
+    obstacle = "the permeability jumps or varies too fast within cells";
   else if (state->max_relative_imbalance > 1e-10)
     obstacle = "the control volumes do not balance";
   else if (state->throughput > 0 && sums.spread > 1e-7 * state->throughput)
@@ -183,8 +185,8 @@ std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) cons
   rate = data.communicator.sum(rate);
   const double upper = sums.velocity_squared / (high - low);
   const double lower = sums.sigma_squared > 0 ? rate / sums.sigma_squared * rate * (high - low) : 0.;
-  // For an exact solution the two differ by rounding alone.
-  return RateBounds{std::min(lower, upper), std::max(lower, upper)};
+  // For an exact solution the two differ by rounding alone, in either direction.
+  return RateBounds{std::abs(lower - upper) < 1e-12 * upper ? std::min(lower, upper) : lower, upper};
 }
 
 template <int dim>

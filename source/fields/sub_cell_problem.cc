@@ -8,7 +8,7 @@ namespace dualflux::internal {
 
 template <int dim>
 SubCellSampler<dim>::SubCellSampler(const FlowState<dim> &state, const CubeFluxSpace<dim> &space)
-    : source_rule(state.data.reference, n_source_points(state.data.element.degree)), state(state),
+    : source_rule(state.data.reference, n_source_points(state.data)), state(state),
       data(state.data), space(space), metrics(space.rule.size()), differences(data.dofs_per_cell),
       samples(space.values.rows() + space.n_traces) {
   std::vector<Point<dim>> unit_points = space.rule.get_points();
@@ -28,9 +28,7 @@ SubCellSampler<dim>::SubCellSampler(const FlowState<dim> &state, const CubeFluxS
       corner.inverse_jacobians.push_back(invert(sub_cell.jacobian(unit)));
       corner.determinants.push_back(determinant(sub_cell.jacobian(unit)));
     }
-    const auto densities = source_rule.densities(v, space.divergence_rule.get_points());
-    corner.divergence_from_source =
-        Eigen::Map<const Eigen::MatrixXd>(&densities(0, 0), densities.n(), densities.m()).transpose();
+    corner.divergence_from_source = as_eigen(source_rule.densities(v, space.divergence_rule.get_points()));
   }
 
   const ScalarField<dim> &source = state.discretization.model.source;

@@ -6,6 +6,10 @@
 
 namespace dualflux::internal {
 
+inline Eigen::MatrixXd as_eigen(const dealii::FullMatrix<double> &matrix) {
+  return Eigen::Map<const Eigen::MatrixXd>(&matrix(0, 0), matrix.n(), matrix.m()).transpose();
+}
+
 /// The distance ‖Λ^-½ (σ - u)‖² on a sub-cell, with the bubbles of σ chosen at their best. It
 /// depends only on the shape of the sub-cell and its mobility, so like sub-cells share one.
 template <int dim>

@@ -10,9 +10,12 @@ namespace {
 constexpr double balance_target = 1e-14;
 constexpr double balance_limit = 1e-10;
 
-/// In unknowns: where iterating becomes faster, and where factorising is still affordable.
+/// In unknowns. A single solve is direct, and so exact, while that takes under a second; a series
+/// of solves iterates as soon as that is faster. Last, where factorising is still affordable.
 template <int dim>
-constexpr GlobalIndex iterative_threshold = dim == 2 ? 10000 : 3000;
+constexpr GlobalIndex single_direct_limit = dim == 2 ? 30000 : 10000;
+template <int dim>
+constexpr GlobalIndex series_direct_limit = dim == 2 ? 3000 : 1000;
 template <int dim>
 constexpr GlobalIndex fallback_limit = dim == 2 ? 1000000 : 150000;
 
@@ -20,12 +23,12 @@ constexpr GlobalIndex fallback_limit = dim == 2 ? 1000000 : 150000;
 constexpr double stale_ratio = 1.3;
 
 template <int dim>
-SolverType choose_solver(const DualData<dim> &data, SolverType asked, bool is_conservative) {
+SolverType choose_solver(const DualData<dim> &data, SolverType asked, bool is_conservative, bool is_series) {
   if (asked != SolverType::automatic)
     return asked;
   const bool has_many_regions =
       is_conservative && data.has_chosen_volumes && data.n_multipliers > max_iterated_regions;
-  return data.dofs->size() < iterative_threshold<dim> || has_many_regions ||
+  return data.dofs->size() < (is_series ? series_direct_limit<dim> : single_direct_limit<dim>) || has_many_regions ||
                  !dealii::Utilities::MPI::job_supports_mpi()
              ? SolverType::direct
              : SolverType::iterative;
@@ -34,10 +37,10 @@ SolverType choose_solver(const DualData<dim> &data, SolverType asked, bool is_co
 } // namespace
 
 template <int dim>
-FlowSolver<dim>::FlowSolver(const DarcyProblem<dim> &problem)
+FlowSolver<dim>::FlowSolver(const DarcyProblem<dim> &problem, Use use)
     : options(problem.options()), is_conservative(options.method == Method::conservative),
       system(problem.assembler().internal_data()), data(system.data),
-      solver_type(choose_solver(data, options.solver, is_conservative)) {
+      solver_type(choose_solver(data, options.solver, is_conservative, use == Use::series)) {
   const PressureRanges ranges = given_pressure_ranges(data);
   for (std::size_t part = 0; part < data.components.size(); ++part)
     levels.push_back(data.components[part].is_closed ? 0. : (ranges.lowest[part] + ranges.highest[part]) / 2);

@@ -12,7 +12,9 @@ namespace dualflux::internal {
 template <int dim>
 class FlowSolver {
 public:
-  explicit FlowSolver(const DarcyProblem<dim> &problem);
+  enum class Use { once, series };
+
+  explicit FlowSolver(const DarcyProblem<dim> &problem, Use use = Use::once);
 
   /// Starts from the last solution. The ordering of the direct solver is kept, and so is the
   /// preconditioner until it has grown stale.

@@ -1,6 +1,7 @@
 #include <dualflux/io/mesh_data.h>
 
 #include "base/disjoint_sets.h"
+#include "base/message.h"
 #include "io/cell_faces.h"
 
 #include <algorithm>
@@ -84,6 +85,8 @@ void separate_touching_cells(MeshData &mesh) {
 } // namespace internal
 
 unsigned int cut_out_cells(MeshData &mesh, const std::vector<bool> &is_removed) {
+  if (is_removed.size() != mesh.cells.size())
+    internal::refuse("cut_out_cells() got ", is_removed.size(), " marks for ", mesh.cells.size(), " cells. Give one for each.");
   const auto walls = static_cast<unsigned int>(mesh.group_sets.size());
   mesh.group_sets.emplace_back();
   internal::tag_uncovered_faces(mesh, is_removed, walls);

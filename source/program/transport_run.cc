@@ -190,9 +190,8 @@ void run_transport(Transport<dim> &transport, const Settings<dim> &settings, con
   report.line("", "Values from ", rounded(totals.minimum, 6), " to ", rounded(totals.maximum, 6), ", balance error ",
               rounded(totals.balance_error(), 2));
   if (totals.minimum < -1e-8 || totals.maximum > 1 + 1e-8 || totals.balance_error() > 1e-8)
-    record_warning(settings.options.method == Method::galerkin
-                       ? "Values left the range from 0 to 1, or mass was lost, because Galerkin's fluxes do not balance. Use Method = conservative."
-                       : "Values left the range from 0 to 1, or mass was lost, as can happen where fluid circles in rock without pores. Give it a small porosity.",
+    record_warning(std::string("Values left the range from 0 to 1, or mass was lost.") +
+                       (settings.options.method == Method::galerkin ? " Galerkin's fluxes do not balance; use Method = conservative." : ""),
                    results);
 }
 

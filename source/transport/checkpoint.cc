@@ -72,7 +72,7 @@ void Checkpoint::read(std::istream &stream) {
     refuse("The checkpoint has format ", word_at<std::uint64_t>(bytes, 1), ", and this release reads format ",
            checkpoint_version, ". Use a newer release of dualflux.");
   if (word_at<std::uint64_t>(bytes, 2) != fingerprint || word_at<std::uint64_t>(bytes, 3) != values.size())
-    refuse("The checkpoint belongs to another mesh or number of ranks. Resume with the same ones.");
+    refuse("The checkpoint belongs to another problem or number of ranks. Resume with the same ones.");
   std::size_t n_words = 0;
   for_each_word(*this, [&](auto) { ++n_words; });
   bytes += read_exactly(stream, n_words * word_size);

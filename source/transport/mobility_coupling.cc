@@ -12,7 +12,7 @@ MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
                                         const TransportModel<dim> &model,
                                         const FluxFunction &function, FlowGraph &graph)
     : discretization(*problem.assembler().internal_data()), function(function), graph(graph),
-      oil_density(model.fluids->oil_density), allowed_change(model.mobility_change), solver(problem) {
+      oil_density(model.fluids->oil_density), allowed_change(model.mobility_change), solver(problem, FlowSolver<dim>::Use::series) {
   if (!(allowed_change >= 0 && allowed_change <= 1))
     refuse("The allowed change in mobility is ", allowed_change, ". Give a fraction from 0 to 1.");
   const double difference = discretization.model.density - oil_density;

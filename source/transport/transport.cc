@@ -29,6 +29,11 @@ public:
     local.maximum = -internal::infinity;
     note_extremes();
     local.initially_stored = stored();
+    // Single precision keeps the fingerprint from depending on a release's rounding.
+    const std::vector<double> facts = {static_cast<double>(data.dofs->size()), static_cast<double>(data.communicator.size()),
+                                       static_cast<double>(data.communicator.rank()), std::accumulate(graph.pore_volumes.begin(), graph.pore_volumes.end(), 0.),
+                                       local.initially_stored, function.fraction(0.4).value};
+    fingerprint = internal::checksum(std::vector<float>(facts.begin(), facts.end()));
   }
 
   void set_flow(std::shared_ptr<const internal::FlowState<dim>> new_flow) {
@@ -45,7 +50,7 @@ public:
     if (!(end >= time) || !std::isfinite(end))
       internal::refuse("Transport stands at time ", time, " and cannot go to ", end, ". Give a later time.");
     // Near a steady state the step grows, so a long run costs no more than what changes in it.
-    constexpr double small_change = 1e-4;
+    const double small_change = 1e-4 * std::min(1., step_factor);
     double growth = 1;
     while (time < end) {
       const double n_left = std::max(1., std::ceil((end - time) / (growth * natural_step)));
@@ -79,8 +84,7 @@ public:
   }
 
   internal::Checkpoint checkpoint() const {
-    std::vector<std::uint64_t> sizes = {data.dofs->size(), data.volumes->size(), data.communicator.size(), data.communicator.rank()};
-    return {internal::checksum(sizes), time, local, {values.begin(), values.end()}};
+    return {fingerprint, time, local, {values.begin(), values.end()}};
   }
 
   const internal::DualData<dim> &data;
@@ -128,6 +132,7 @@ private:
     }
   }
 
+  std::uint64_t fingerprint = 0;
   double natural_step = 0;
   double prepared_step = 0;
 };

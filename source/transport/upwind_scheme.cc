@@ -161,6 +161,7 @@ void UpwindScheme::sweep(const double *old_values) {
         }
       }
     }
+    is_unsettled = is_unsettled || has_changed;
   }
 }
 
@@ -188,7 +189,11 @@ void UpwindScheme::solve_stage(const double *old_values) {
     if (!graph.communicator.any(has_work))
       break;
     sweep(old_values);
+    is_unsettled = is_unsettled || round + 1 == max_sweeps;
   }
+  if (graph.communicator.any(std::exchange(is_unsettled, false)))
+    throw SolverError("Transport did not converge where fluid circles through rock of almost no "
+                      "porosity. Raise the smallest porosity, or lower the step factor.");
 }
 
 void UpwindScheme::advance(const DistributedVector &values) {

@@ -56,6 +56,7 @@ private:
   /// The implicit volumes in groups that depend on each other, upstream groups first.
   Lists<unsigned int> groups;
   std::vector<unsigned char> is_stale;
+  bool is_unsettled = false;
   /// The implicit volumes next to each ghost volume.
   Lists<unsigned int> ghost_dependents;
 };
