@@ -2,7 +2,7 @@
 # library, without its optimisation and warning flags. Used by the build and the installed package.
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-foreach(feature MPI P4EST TRILINOS UMFPACK METIS)
+foreach(feature MPI P4EST TRILINOS UMFPACK)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR "dualflux needs a deal.II with DEAL_II_WITH_${feature}=ON, such as Debian's libdeal.ii-dev.")
   endif()

@@ -41,7 +41,8 @@ void read_owned(const DualData<dim> &data, const BlockVector &from, SystemVector
     reinit_system_vector(to, data);
   for (unsigned int b = 0; b < 2; ++b)
     for (unsigned int i = 0; i < to.block(b).locally_owned_size(); ++i)
-      to.block(b).local_element(i) = from.block(b)(to.block(b).get_partitioner()->local_to_global(i));
+      to.block(b).local_element(i) =
+          from.block(b)(to.block(b).get_partitioner()->local_to_global(i));
 }
 
 template <typename Vector>

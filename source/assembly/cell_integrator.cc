@@ -64,7 +64,8 @@ void CellIntegrator<dim>::reinit(unsigned int c) {
   uniform = mapped.is_affine();
   const auto mobility_at = [&](unsigned int q) {
     const Point<dim> x = mapped.point(q);
-    return model->mobility.value(cell, varies && form.lies_on_cell_face ? just_inside<dim>(cell, x) : x);
+    return model->mobility.value(cell,
+                                 varies && form.lies_on_cell_face ? just_inside<dim>(cell, x) : x);
   };
   mobilities[0] = mobility_at(0);
   if (varies || !uniform)
@@ -109,7 +110,8 @@ void CellIntegrator<dim>::add_gravity(double *values) const {
   Tensor<1, dim> pull;
   for (unsigned int q = 0; q < mapped.size(); ++q) {
     if (q == 0 || !uniform)
-      pull = mapped.determinant(q) * (mapped.inverse_jacobian(q) * (mobilities[q] * model->gravity));
+      pull =
+          mapped.determinant(q) * (mapped.inverse_jacobian(q) * (mobilities[q] * model->gravity));
     for (unsigned int i = 0; i < form.rows_per_point; ++i)
       values[form.first_rows[q] + i] -= form.tests[q * form.rows_per_point + i] * pull;
   }

@@ -39,7 +39,8 @@ SymmetricTensor<2, dim> pull_back(const SymmetricTensor<2, dim> &mobility,
 template <int dim>
 Point<dim> just_inside(const CellIterator<dim> &cell, const Point<dim> &x) {
   const Tensor<1, dim> inward = cell->center() - x;
-  return x + std::min(1e-3, 1e-11 + 64 * epsilon * x.norm() / cell->minimum_vertex_distance()) * inward;
+  return x +
+         std::min(1e-3, 1e-11 + 64 * epsilon * x.norm() / cell->minimum_vertex_distance()) * inward;
 }
 
 /// Evaluates a WeakForm cell after cell.

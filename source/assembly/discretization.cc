@@ -86,7 +86,9 @@ void Discretization<dim>::integrate_sides() {
   for (unsigned int i = 0; i < data.side_pieces.size(); ++i) {
     const SidePiece &piece = data.side_pieces[i];
     const bool is_interior = piece.outside != no_index;
-    if (!is_interior && !has_given_pressure(piece.cell, data.reference.sub_cells[piece.vertex].cell_face[piece.axis]))
+    if (!is_interior &&
+        !has_given_pressure(piece.cell,
+                            data.reference.sub_cells[piece.vertex].cell_face[piece.axis]))
       continue;
     SideFlux side = {i, std::vector<double>(data.dofs_per_cell, 0.), 0.};
     auto &integrator = integrators[piece.vertex * dim + piece.axis];

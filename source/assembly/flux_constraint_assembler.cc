@@ -112,7 +112,8 @@ void FluxConstraintAssembler<dim>::assemble(BlockMatrix &matrix,
   });
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
     if (data.volume_kinds[v] != internal::VolumeKind::constrained)
-      matrix.block(1, 1).add(data.volumes->local_to_global(v), data.volumes->local_to_global(v), 1.);
+      matrix.block(1, 1).add(data.volumes->local_to_global(v), data.volumes->local_to_global(v),
+                             1.);
   matrix.compress(dealii::VectorOperation::add);
 }
 

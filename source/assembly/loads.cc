@@ -74,8 +74,8 @@ void add_outflows(const DualData<dim> &data, const FlowModel<dim> &model, unsign
 
 /// All but the wells, with `galerkin` left uncondensed.
 template <int dim>
-void integrate_fields(const DualData<dim> &data, const FlowModel<dim> &model,
-                      unsigned int n_points, Loads &loads) {
+void integrate_fields(const DualData<dim> &data, const FlowModel<dim> &model, unsigned int n_points,
+                      Loads &loads) {
   loads.galerkin.reinit(data.dofs);
   loads.sources.reinit(data.volumes);
   loads.outflows.assign(data.faces.size(), 0.);
@@ -116,9 +116,10 @@ template <int dim>
   const Point<dim> place = position_of_largest(
       data.communicator, found != end ? 1. : 0.,
       found != end ? data.volume_centers[found - data.volume_components.begin()] : Point<dim>());
-  refuse(data.components.size() == 1 ? "The domain" : "The part of the domain at " + describe(place),
-         " has no pressure boundary, but its sources, wells and outflows add up to a net inflow of ",
-         net, ". Make them add up to zero, or give a boundary pressure.");
+  refuse(
+      data.components.size() == 1 ? "The domain" : "The part of the domain at " + describe(place),
+      " has no pressure boundary, but its sources, wells and outflows add up to a net inflow of ",
+      net, ". Make them add up to zero, or give a boundary pressure.");
 }
 
 /// Data that balance exactly still miss by the quadrature error. That much is removed, by scaling
@@ -128,7 +129,8 @@ void balance_closed_components(const DualData<dim> &data, const FlowModel<dim> &
                                Loads &loads) {
   const std::size_t n = data.components.size();
   auto net = sum_by_component(data, loads, loads, [](double a, double) { return a; });
-  const auto gross = sum_by_component(data, loads, loads, [](double a, double) { return std::abs(a); });
+  const auto gross =
+      sum_by_component(data, loads, loads, [](double a, double) { return std::abs(a); });
   std::vector<double> wells(2 * n, 0.);
   for (const WellShare &share : loads.wells) {
     wells[data.volume_components[share.volume]] += share.rate;

@@ -91,7 +91,8 @@ void for_each_flux_block(const SystemOperator<dim> &system, const BlockVisitor &
     const auto found =
         std::find(block.rows.begin(), block.rows.end(), data.volumes->local_to_global(volume));
     if (found != block.rows.end())
-      condenser.add(factor, row, &block.values[(found - block.rows.begin()) * block.columns.size()]);
+      condenser.add(factor, row,
+                    &block.values[(found - block.rows.begin()) * block.columns.size()]);
   };
 
   const auto &edges = data.reference.edges;
@@ -101,7 +102,8 @@ void for_each_flux_block(const SystemOperator<dim> &system, const BlockVisitor &
     const unsigned int *end = volumes + data.reference.n_vertices();
     if (std::equal(volumes + 1, end, volumes))
       continue;
-    system.discretization.edge_fluxes().get_rows(c, system.factor(c), 0, edges.size(), matrix.data());
+    system.discretization.edge_fluxes().get_rows(c, system.factor(c), 0, edges.size(),
+                                                 matrix.data());
     start(c, {volumes, end});
     for (unsigned int e = 0; e < edges.size(); ++e)
       if (data.faces_of(c)[e] != no_index) {
@@ -112,7 +114,8 @@ void for_each_flux_block(const SystemOperator<dim> &system, const BlockVisitor &
   }
   for (const SideFlux &side : system.discretization.interior_sides) {
     const SidePiece &piece = data.side_pieces[side.piece];
-    const std::array<unsigned int, 2> ends = {data.volumes_of(piece.cell)[piece.vertex], piece.outside};
+    const std::array<unsigned int, 2> ends = {data.volumes_of(piece.cell)[piece.vertex],
+                                              piece.outside};
     start(piece.cell, {ends.data(), ends.data() + 2});
     add_flux(ends[0], system.factor(piece.cell), side.row.data());
     add_flux(ends[1], -system.factor(piece.cell), side.row.data());

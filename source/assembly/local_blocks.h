@@ -4,7 +4,8 @@
 
 namespace dualflux::internal {
 
-/// A dense part of a block of the system, in ascending global numbers and with the constraints applied.
+/// A dense part of a block of the system, in ascending global numbers and with the constraints
+/// applied.
 struct LocalBlock {
   std::vector<GlobalIndex> rows;
 

@@ -102,7 +102,8 @@ void SystemOperator<dim>::apply_cells(const double *pressure, const double *mult
     if (multiplier != nullptr) {
       for (unsigned int e = 0; e < edges.size(); ++e)
         on_edges[e] = multiplier[volumes[edges[e].from]] - multiplier[volumes[edges[e].to]];
-      discretization.edge_fluxes().add_transposed_product(c, factor(c), on_edges.data(), sums.data());
+      discretization.edge_fluxes().add_transposed_product(c, factor(c), on_edges.data(),
+                                                          sums.data());
     }
     const unsigned int *dofs = data.dofs_of(c);
     for (unsigned int i = 0; i < n; ++i)

@@ -61,7 +61,6 @@ public:
   /// The part of face_fluxes() that gravity drives.
   std::vector<double> gravity_fluxes() const;
 
-
   double factor(unsigned int cell) const { return scaling.factor(cell); }
   double density(unsigned int cell) const {
     return scaling.density(cell, discretization.model.density);

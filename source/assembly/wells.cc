@@ -137,9 +137,10 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
       for (const Location<dim> &at : locator.find(rule.points[q]))
         for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
           if ((at.sub_cells >> v & 1U) != 0)
-            hits.push_back({q, data.communicator.rank(), at.cell,
-                            data.volumes->local_to_global(data.volumes_of(at.cell)[v]),
-                            mobility_across<dim>(model, well, data.cells[at.cell], rule.points[q])});
+            hits.push_back(
+                {q, data.communicator.rank(), at.cell,
+                 data.volumes->local_to_global(data.volumes_of(at.cell)[v]),
+                 mobility_across<dim>(model, well, data.cells[at.cell], rule.points[q])});
   });
 
   std::map<unsigned int, WellPoint> found;

@@ -13,8 +13,7 @@ public:
   }
 
   unsigned int find(unsigned int member) {
-    while (parents[member] != member)
-    {
+    while (parents[member] != member) {
       parents[member] = parents[parents[member]];
       member = parents[member];
     }

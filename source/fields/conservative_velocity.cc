@@ -9,8 +9,9 @@ ConservativeVelocity<dim>::ConservativeVelocity(const FlowSolution<dim> &solutio
     : reconstruction(std::make_shared<internal::Reconstruction<dim>>(solution.internal_data())) {}
 
 template <int dim>
-dealii::Tensor<1, dim> ConservativeVelocity<dim>::value(const CellIterator<dim> &cell,
-                                                        const dealii::Point<dim> &unit_point) const {
+dealii::Tensor<1, dim>
+ConservativeVelocity<dim>::value(const CellIterator<dim> &cell,
+                                 const dealii::Point<dim> &unit_point) const {
   const auto &data = reconstruction->data;
   data.check_unchanged();
   const unsigned int sub_cells = data.reference.sub_cells_at(unit_point, 1e-12);

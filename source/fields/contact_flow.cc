@@ -28,7 +28,8 @@ std::vector<double> cell_conductances(const FlowState<dim> &state, double &dissi
   std::vector<double> conductances(data.n_owned_cells);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
     pressure.reinit(c, state.pressure);
-    const auto mobility = state.factor(c) * model.mobility.value(data.cells[c], pressure.mapped.point(0));
+    const auto mobility =
+        state.factor(c) * model.mobility.value(data.cells[c], pressure.mapped.point(0));
     const double measure = center.weights[0] * pressure.mapped.determinant(0);
     conductances[c] = trace(mobility) / dim * (dim == 2 ? 1. : std::cbrt(measure));
     const Tensor<1, dim> drive =
@@ -76,13 +77,15 @@ std::vector<Wedge<dim>> wedges_at_jumps(const FlowState<dim> &state,
     std::array<double, 8> outflows = {};
     for (unsigned int e = 0; e < data.reference.n_edges(); ++e) {
       if (matrices.gravity(c) != nullptr)
-        fluxes[e] += state.scaling.density(c, state.discretization.model.density) * matrices.gravity(c)[e];
+        fluxes[e] +=
+            state.scaling.density(c, state.discretization.model.density) * matrices.gravity(c)[e];
       outflows[data.reference.edges[e].from] += state.factor(c) * fluxes[e];
       outflows[data.reference.edges[e].to] -= state.factor(c) * fluxes[e];
     }
     for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
       if (has_jump(volumes[v]) && data.hanging_vertices.count(data.dofs_of(c)[v]) == 0) {
-        Wedge<dim> wedge = {data.volumes->local_to_global(volumes[v]), {}, conductances[c], outflows[v]};
+        Wedge<dim> wedge = {
+            data.volumes->local_to_global(volumes[v]), {}, conductances[c], outflows[v]};
         for (unsigned int axis = 0; axis < dim; ++axis)
           wedge.edge_ends[axis] = data.dofs->local_to_global(
               data.dofs_of(c)[data.reference.sub_cells[v].neighbor_vertex[axis]]);
@@ -108,7 +111,9 @@ Leak leak_between(const Range<Wedge<dim>> &wedges) {
   double best = 0;
   for (const auto &wedge : wedges)
     best = std::max(best, wedge.conductance);
-  const auto is_open = [&](unsigned int i) { return wedges[i].conductance * barrier_contrast > best; };
+  const auto is_open = [&](unsigned int i) {
+    return wedges[i].conductance * barrier_contrast > best;
+  };
   DisjointSets groups(wedges.size());
   double barrier = 0;
   for (unsigned int i = 0; i < wedges.size(); ++i) {
@@ -162,8 +167,9 @@ ContactFlow<dim> find_contact_flow(const FlowState<dim> &state) {
   contact.position = position_of_largest(data.communicator, largest, position);
   contact.share = data.communicator.max(largest) / state.throughput;
   // At rest under gravity both dissipations are rounding errors.
-  contact.is_significant = data.communicator.sum(missing) > 0.2 * data.communicator.sum(dissipation) &&
-                           contact.share > 1e-6;
+  contact.is_significant =
+      data.communicator.sum(missing) > 0.2 * data.communicator.sum(dissipation) &&
+      contact.share > 1e-6;
   return contact;
 }
 

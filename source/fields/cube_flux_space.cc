@@ -29,9 +29,11 @@ CubeFluxSpace<dim>::CubeFluxSpace(unsigned int degree)
     for (Eigen::Index j = 0; j < inner_per_axis; ++j)
       from_inner(axis * per_axis + per_side + j, axis * inner_per_axis + j) = 1;
     for (Eigen::Index q = 0; q < n_points; ++q)
-      divergence.row(q).segment(axis * per_axis, per_axis) = shapes(axis, divergence_rule.point(q), true);
+      divergence.row(q).segment(axis * per_axis, per_axis) =
+          shapes(axis, divergence_rule.point(q), true);
     for (Eigen::Index q = 0; q < rule.size(); ++q)
-      nodal_values.row(q * dim + axis).segment(axis * per_axis, per_axis) = shapes(axis, rule.point(q), false);
+      nodal_values.row(q * dim + axis).segment(axis * per_axis, per_axis) =
+          shapes(axis, rule.point(q), false);
   }
 
   // The inner coefficients reach every divergence of zero mean, so the last point follows from the
@@ -46,8 +48,8 @@ CubeFluxSpace<dim>::CubeFluxSpace(unsigned int degree)
 
   n_bubbles = n_inner - rank;
   expansion.resize(dim * per_axis, n_traces + n_bubbles + n_points);
-  expansion << from_traces - from_divergence * (divergence * from_traces), basis.rightCols(n_bubbles),
-      from_divergence;
+  expansion << from_traces - from_divergence * (divergence * from_traces),
+      basis.rightCols(n_bubbles), from_divergence;
   values = nodal_values * expansion;
   build_restrictions();
 }
@@ -67,7 +69,8 @@ Eigen::VectorXd CubeFluxSpace<dim>::shapes(unsigned int axis, const Point<dim> &
     for (std::size_t node = 0; node < along.size(); ++node) {
       std::array<double, 2> value_and_slope = {};
       along[node].value(unit[axis], 1, value_and_slope.data());
-      result[static_cast<Eigen::Index>(node) * per_side + j] = product * value_and_slope[derivative ? 1 : 0];
+      result[static_cast<Eigen::Index>(node) * per_side + j] =
+          product * value_and_slope[derivative ? 1 : 0];
     }
   }
   return result;
@@ -91,14 +94,16 @@ Tensor<1, dim> CubeFluxSpace<dim>::evaluate(const Eigen::VectorXd &coefficients,
 template <int dim>
 void CubeFluxSpace<dim>::build_restrictions() {
   for (unsigned int index = 0; index < restrictions.size(); ++index) {
-    const std::array<Cover, 2> covers = {static_cast<Cover>(index % 3), static_cast<Cover>(index / 3 % 3)};
+    const std::array<Cover, 2> covers = {static_cast<Cover>(index % 3),
+                                         static_cast<Cover>(index / 3 % 3)};
     const bool is_swapped = dim == 3 && index >= 9;
     Eigen::MatrixXd &matrix = restrictions[index] = Eigen::MatrixXd::Ones(per_side, per_side);
     for (Eigen::Index i = 0; i < per_side; ++i)
       for (Eigen::Index j = 0; j < per_side; ++j)
         for (unsigned int d = 0; d + 1 < dim; ++d) {
           const double x = side_rule.point(i)[d];
-          const auto &shape = across[(d == 0) != is_swapped ? j % across.size() : j / across.size()];
+          const auto &shape =
+              across[(d == 0) != is_swapped ? j % across.size() : j / across.size()];
           matrix(i, j) *= covers[d] == Cover::whole
                               ? shape.value(x)
                               : shape.value(covers[d] == Cover::near_half ? x / 2 : 1 - x / 2) / 2;
@@ -109,7 +114,8 @@ void CubeFluxSpace<dim>::build_restrictions() {
 template <int dim>
 const Eigen::MatrixXd &CubeFluxSpace<dim>::restriction(const std::array<Cover, 2> &covers,
                                                        bool is_swapped) const {
-  return restrictions[static_cast<int>(covers[0]) + 3 * static_cast<int>(covers[1]) + (is_swapped ? 9 : 0)];
+  return restrictions[static_cast<int>(covers[0]) + 3 * static_cast<int>(covers[1]) +
+                      (is_swapped ? 9 : 0)];
 }
 
 template class CubeFluxSpace<2>;

@@ -32,9 +32,13 @@ Eigen::MatrixXd projection_defect(const DualData<dim> &data, const SourceRule<di
   Eigen::MatrixXd defect(rule.size() * data.reference.n_vertices(), n);
   for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
     defect.middleRows(Eigen::Index{v} * rule.size(), rule.size()) =
-        weights.asDiagonal() * (as_eigen(source_rule.densities(v, rule.get_points())) -
-                                interpolation * as_eigen(source_rule.densities(v, held.get_points())));
-  return Eigen::HouseholderQR<Eigen::MatrixXd>(defect).matrixQR().topRows(n).triangularView<Eigen::Upper>();
+        weights.asDiagonal() *
+        (as_eigen(source_rule.densities(v, rule.get_points())) -
+         interpolation * as_eigen(source_rule.densities(v, held.get_points())));
+  return Eigen::HouseholderQR<Eigen::MatrixXd>(defect)
+      .matrixQR()
+      .topRows(n)
+      .triangularView<Eigen::Upper>();
 }
 
 } // namespace
@@ -75,10 +79,13 @@ bool add_source_oscillation(const FlowState<dim> &state, const SubCellSampler<di
         deviations += weight * std::abs(missed);
         magnitudes += weight * std::abs(value);
         if (q == 0 || model.mobility.varies_within_cells())
-          softest = std::min(softest, smallest_eigenvalue(model.mobility.value(cell, mapped.point(q))));
+          softest =
+              std::min(softest, smallest_eigenvalue(model.mobility.value(cell, mapped.point(q))));
       }
       means += std::abs(mean);
-      indicators[c] += data.diameter(c) / dealii::numbers::PI * (std::sqrt(squares) + not_held.norm() / std::sqrt(smallest_determinant)) / std::sqrt(softest);
+      indicators[c] += data.diameter(c) / dealii::numbers::PI *
+                       (std::sqrt(squares) + not_held.norm() / std::sqrt(smallest_determinant)) /
+                       std::sqrt(softest);
     }
   });
   const Communicator &ranks = data.communicator;
@@ -95,9 +102,11 @@ bool is_mobility_resolved(const FlowState<dim> &state) {
     return true;
   bool differs = false;
   data.communicator.together([&] {
-    const std::array<VolumeRule<dim>, 2> rules = {data.reference.cell_rule(data.element.degree + 2),
-                                                  data.reference.composite_rule(data.element.degree + 2)};
-    std::array<MappedPoints<dim>, 2> mapped = {data.mapped(rules[0].points), data.mapped(rules[1].points)};
+    const std::array<VolumeRule<dim>, 2> rules = {
+        data.reference.cell_rule(data.element.degree + 2),
+        data.reference.composite_rule(data.element.degree + 2)};
+    std::array<MappedPoints<dim>, 2> mapped = {data.mapped(rules[0].points),
+                                               data.mapped(rules[1].points)};
     for (unsigned int c = 0; c < data.n_owned_cells && !differs; ++c) {
       std::array<SymmetricTensor<2, dim>, 2> means;
       for (unsigned int k = 0; k < 2; ++k) {
@@ -130,7 +139,8 @@ public:
     double largest = 0;
     double squares = 0;
     for (unsigned int q = 0; q < rule.points.size(); ++q) {
-      const double defect = pressure.value(q) - finite_value(given, pressure.mapped.point(q), "boundary pressure");
+      const double defect =
+          pressure.value(q) - finite_value(given, pressure.mapped.point(q), "boundary pressure");
       largest = std::max(largest, std::abs(defect));
       squares += defect * defect * pressure.mapped.area(q, rule.areas[q]).norm();
     }
@@ -144,7 +154,8 @@ public:
     trace_points.reinit(state.data.cells[cell]);
     std::vector<double> trace;
     for (unsigned int j = 0; j < trace_points.size(); ++j)
-      trace.push_back(given(trace_points.point(j)) * trace_points.area(j, trace_rule.areas[j]).norm() / trace_gauss.weight(j));
+      trace.push_back(given(trace_points.point(j)) *
+                      trace_points.area(j, trace_rule.areas[j]).norm() / trace_gauss.weight(j));
     double magnitude = 0;
     double squares = 0;
     for (unsigned int q = 0; q < mapped.size(); ++q) {
@@ -196,17 +207,21 @@ BoundaryResolution add_boundary_oscillation(const FlowState<dim> &state,
         pressure_defect = std::max(pressure_defect, size);
       else
         outflow_defect += size;
-      indicators[piece.cell] = std::hypot(indicators[piece.cell],
-                                          std::sqrt(pressure ? squares * conductance : squares / conductance));
+      indicators[piece.cell] =
+          std::hypot(indicators[piece.cell],
+                     std::sqrt(pressure ? squares * conductance : squares / conductance));
     }
   });
   const Communicator &ranks = data.communicator;
   const double level = state.pressure.linfty_norm();
-  return {ranks.max(pressure_defect) <= 1e-13 * level, ranks.sum(outflow_defect) <= 1e-12 * state.throughput};
+  return {ranks.max(pressure_defect) <= 1e-13 * level,
+          ranks.sum(outflow_defect) <= 1e-12 * state.throughput};
 }
 
-template bool add_source_oscillation(const FlowState<2> &, const SubCellSampler<2> &, std::vector<double> &);
-template bool add_source_oscillation(const FlowState<3> &, const SubCellSampler<3> &, std::vector<double> &);
+template bool add_source_oscillation(const FlowState<2> &, const SubCellSampler<2> &,
+                                     std::vector<double> &);
+template bool add_source_oscillation(const FlowState<3> &, const SubCellSampler<3> &,
+                                     std::vector<double> &);
 template bool is_mobility_resolved(const FlowState<2> &);
 template bool is_mobility_resolved(const FlowState<3> &);
 template BoundaryResolution add_boundary_oscillation(const FlowState<2> &, std::vector<double> &);

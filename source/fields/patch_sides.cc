@@ -26,7 +26,8 @@ PatchSides<dim>::orient(unsigned int vertex, unsigned int axis, const Key &key,
     if (d != axis)
       keys[i++] = key(data.reference.sub_cells[vertex].neighbor_vertex[d]);
   const bool is_swapped = keys[0] > keys[1];
-  side.restriction = is_swapped || covers[0] != Cover::whole ? &space.restriction(covers, is_swapped) : nullptr;
+  side.restriction =
+      is_swapped || covers[0] != Cover::whole ? &space.restriction(covers, is_swapped) : nullptr;
   return {std::min(keys[0], keys[1]), std::max(keys[0], keys[1])};
 }
 
@@ -38,16 +39,20 @@ void PatchSides<dim>::average_traces(SubCellSampler<dim> &sampler) {
   for (const SideFlux &flux : state.discretization.interior_sides) {
     // The two cells are siblings, so their axes are parallel.
     const SidePiece &piece = data.side_pieces[flux.piece];
-    const unsigned int opposite = data.reference.sub_cells[piece.vertex].neighbor_vertex[piece.axis];
+    const unsigned int opposite =
+        data.reference.sub_cells[piece.vertex].neighbor_vertex[piece.axis];
     const auto &their_ends = data.reference.sub_cells[opposite].neighbor_vertex;
-    const unsigned int their_axis = std::find(their_ends.begin(), their_ends.end(), piece.vertex) - their_ends.begin();
+    const unsigned int their_axis =
+        std::find(their_ends.begin(), their_ends.end(), piece.vertex) - their_ends.begin();
     sampler.sample(piece.cell, piece.vertex, here);
     sampler.sample(piece.neighbor_cell, opposite, there);
 
     PatchSide mine;
     PatchSide theirs;
-    orient(piece.vertex, piece.axis, [&](unsigned int end) { return end ^ piece.vertex; }, {}, mine);
-    orient(opposite, their_axis, [&](unsigned int end) { return end ^ opposite; }, {}, theirs);
+    orient(
+        piece.vertex, piece.axis, [&](unsigned int end) { return end ^ piece.vertex; }, {}, mine);
+    orient(
+        opposite, their_axis, [&](unsigned int end) { return end ^ opposite; }, {}, theirs);
     Eigen::VectorXd inflow = there.velocity_traces.segment(2 * t * their_axis, t);
     if (mine.restriction != theirs.restriction)
       inflow = space.restriction({}, true) * inflow;
@@ -86,7 +91,8 @@ void PatchSides<dim>::fetch_ghost_traces() {
       }
   for (const auto &[rank, records] : data.communicator.exchange(std::move(replies)))
     for (std::size_t i = 0; i < records.size(); i += 2 + space.per_side)
-      averaged[{requested_cells[rank][static_cast<std::size_t>(records[i])], static_cast<unsigned int>(records[i + 1])}] =
+      averaged[{requested_cells[rank][static_cast<std::size_t>(records[i])],
+                static_cast<unsigned int>(records[i + 1])}] =
           Eigen::Map<const Eigen::VectorXd>(&records[i + 2], space.per_side);
 }
 
@@ -112,18 +118,21 @@ void PatchSides<dim>::describe_cell_face(SubCellProblem<dim> &problem, unsigned 
   if (cell->at_boundary(face)) {
     if (state.discretization.has_given_pressure(problem.cell, face))
       side.kind = PatchSide::Kind::open;
-    else if (const auto *outflow = value_on(state.discretization.model.outflows, cell->face(face)->boundary_id()))
+    else if (const auto *outflow =
+                 value_on(state.discretization.model.outflows, cell->face(face)->boundary_id()))
       set_outflow(problem, axis, *outflow);
     return;
   }
-  if (const auto found = averaged.find({problem.cell, vertex * dim + axis}); found != averaged.end()) {
+  if (const auto found = averaged.find({problem.cell, vertex * dim + axis});
+      found != averaged.end()) {
     problem.parameters.segment(2 * axis * space.per_side, space.per_side) = found->second;
     return;
   }
 
   side.kind = PatchSide::Kind::shared;
   if (!data.has_hanging_nodes || cell->neighbor_level(face) == cell->level()) {
-    const auto ends = orient(vertex, axis, [&](unsigned int end) { return cell->vertex_index(end); }, {}, side);
+    const auto ends = orient(
+        vertex, axis, [&](unsigned int end) { return cell->vertex_index(end); }, {}, side);
     side.face_key = {cell->vertex_index(vertex), ends[0], ends[1]};
     side.sign = data.has_hanging_nodes && cell->face(face)->has_children() ? 1 : 0;
     return;
@@ -137,9 +146,12 @@ void PatchSides<dim>::describe_cell_face(SubCellProblem<dim> &problem, unsigned 
   std::array<Cover, 2> covers = {};
   for (unsigned int d = 0, i = 0; d < dim; ++d)
     if (d != axis)
-      covers[i++] = ((sub_cell.neighbor_vertex[d] ^ vertex) & (vertex ^ anchor)) == 0 ? Cover::near_half : Cover::far_half;
+      covers[i++] = ((sub_cell.neighbor_vertex[d] ^ vertex) & (vertex ^ anchor)) == 0
+                        ? Cover::near_half
+                        : Cover::far_half;
   const auto ends = orient(
-      vertex, axis, [&](unsigned int end) { return parent->vertex_index(anchor ^ end ^ vertex); }, covers, side);
+      vertex, axis, [&](unsigned int end) { return parent->vertex_index(anchor ^ end ^ vertex); },
+      covers, side);
   side.face_key = {cell->vertex_index(anchor), ends[0], ends[1]};
   side.sign = -1;
 }
@@ -155,11 +167,13 @@ void PatchSides<dim>::describe_sides(SubCellProblem<dim> &problem, PatchSide *si
     PatchSide &dual = sides[2 * axis + 1] = {};
     const unsigned int other = data.reference.sub_cells[vertex].neighbor_vertex[axis];
     if (volumes[other] != volumes[vertex]) {
-      problem.parameters.segment((2 * axis + 1) * t, t) = problem.velocity_traces.segment((2 * axis + 1) * t, t);
+      problem.parameters.segment((2 * axis + 1) * t, t) =
+          problem.velocity_traces.segment((2 * axis + 1) * t, t);
     } else {
       dual.kind = PatchSide::Kind::shared;
       dual.face_key = {no_index, problem.cell, 1U << vertex | 1U << other};
-      orient(vertex, axis, [&](unsigned int end) { return end ^ vertex; }, {}, dual);
+      orient(
+          vertex, axis, [&](unsigned int end) { return end ^ vertex; }, {}, dual);
     }
   }
 }

@@ -4,7 +4,8 @@ namespace dualflux::internal {
 
 template <int dim>
 PatchSolver<dim>::PatchSolver(const CubeFluxSpace<dim> &space)
-    : space(space), trace_weights(space.n_traces), divergence_weights(space.divergence_rule.size()) {
+    : space(space), trace_weights(space.n_traces),
+      divergence_weights(space.divergence_rule.size()) {
   for (Eigen::Index i = 0; i < trace_weights.size(); ++i)
     trace_weights[i] = space.side_rule.weight(i % space.per_side);
   for (Eigen::Index i = 0; i < divergence_weights.size(); ++i)
@@ -29,12 +30,14 @@ void PatchSolver<dim>::number_faces(unsigned int n, std::vector<PatchSide> &side
     if (side.kind == PatchSide::Kind::given)
       continue;
     unsigned int first = side.kind == PatchSide::Kind::open ? s : 0;
-    while (first < s && (sides[first].kind != PatchSide::Kind::shared || sides[first].face_key != side.face_key))
+    while (first < s &&
+           (sides[first].kind != PatchSide::Kind::shared || sides[first].face_key != side.face_key))
       ++first;
     if (side.sign == 0)
       side.sign = first == s ? 1 : -1;
-    side_unknowns[s] = first < s ? side_unknowns[first]
-                                 : std::exchange(n_trace_unknowns, n_trace_unknowns + space.per_side);
+    side_unknowns[s] = first < s
+                           ? side_unknowns[first]
+                           : std::exchange(n_trace_unknowns, n_trace_unknowns + space.per_side);
     const unsigned int a = piece_of[first / (2 * dim)];
     const unsigned int b = piece_of[s / (2 * dim)];
     if (a != b)
@@ -97,7 +100,8 @@ void PatchSolver<dim>::add_sub_cell(const SubCellProblem<dim> &problem, unsigned
     const Eigen::MatrixXd *left = sides[a].restriction;
     const double factor = sides[a].sign * problem.scale;
     for (Eigen::Index i = 0; i < t; ++i) {
-      load[unknowns[a] + i] += factor * (left ? left->col(i).dot(gradient.segment(a * t, t)) : gradient[a * t + i]);
+      load[unknowns[a] + i] +=
+          factor * (left ? left->col(i).dot(gradient.segment(a * t, t)) : gradient[a * t + i]);
       if (constraint >= 0)
         matrix(unknowns[a] + i, constraint) = matrix(constraint, unknowns[a] + i) +=
             sides[a].sign * (left ? left->col(i).dot(trace_weights.head(t)) : trace_weights[i]);
@@ -125,13 +129,16 @@ template <int dim>
 void PatchSolver<dim>::solve_scaled() {
   scales.resize(n_unknowns);
   for (Eigen::Index i = 0; i < n_unknowns; ++i)
-    scales[i] = i < n_trace_unknowns
-                    ? 1 / std::sqrt(matrix(i, i))
-                    : 1 / matrix.col(i).head(n_trace_unknowns).cwiseProduct(scales.head(n_trace_unknowns)).norm();
+    scales[i] = i < n_trace_unknowns ? 1 / std::sqrt(matrix(i, i))
+                                     : 1 / matrix.col(i)
+                                               .head(n_trace_unknowns)
+                                               .cwiseProduct(scales.head(n_trace_unknowns))
+                                               .norm();
   for (Eigen::Index j = 0; j < n_unknowns; ++j)
     matrix.col(j).array() *= scales[j] * scales.array();
   // In uniform rock on a regular grid one volume is like the last.
-  if (matrix.rows() != factorized_matrix.rows() || (matrix - factorized_matrix).squaredNorm() > 1e-27) {
+  if (matrix.rows() != factorized_matrix.rows() ||
+      (matrix - factorized_matrix).squaredNorm() > 1e-27) {
     factorized_matrix = matrix;
     lu.compute(matrix);
   }
@@ -160,7 +167,8 @@ double PatchSolver<dim>::solve(std::vector<SubCellProblem<dim>> &problems, unsig
       if (const Eigen::Index first = side_unknowns[2 * dim * i + a]; first >= 0) {
         const PatchSide &side = sides[2 * dim * i + a];
         if (side.restriction != nullptr)
-          parameters.segment(a * t, t) = side.sign * (*side.restriction * solution.segment(first, t));
+          parameters.segment(a * t, t) =
+              side.sign * (*side.restriction * solution.segment(first, t));
         else
           parameters.segment(a * t, t) = side.sign * solution.segment(first, t);
       }

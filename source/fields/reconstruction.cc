@@ -64,8 +64,10 @@ void Reconstruction<dim>::solve_patches(Sums &sums) {
 
   PatchSolver<dim> solver(space);
   const auto record = [&](const SubCellProblem<dim> &problem) {
-    std::copy(problem.parameters.begin(), problem.parameters.end(),
-              &parameters[(std::size_t{problem.cell} * data.reference.n_vertices() + problem.vertex) * stride]);
+    std::copy(
+        problem.parameters.begin(), problem.parameters.end(),
+        &parameters[(std::size_t{problem.cell} * data.reference.n_vertices() + problem.vertex) *
+                    stride]);
     const Eigen::VectorXd &difference = solver.difference(problem);
     double errors = 0;
     double products = 0;
@@ -100,7 +102,8 @@ void Reconstruction<dim>::solve_patches(Sums &sums) {
         sampler->sample(patches[volume][i] / 8, patches[volume][i] % 8, problems[i]);
         patch_sides.describe_sides(problems[i], &sides[std::size_t{2} * dim * i]);
       }
-      sums.spread = std::max(sums.spread, solver.solve(problems, n, sides, wells.local_element(volume)));
+      sums.spread =
+          std::max(sums.spread, solver.solve(problems, n, sides, wells.local_element(volume)));
       for (unsigned int i = 0; i < n; ++i)
         if (problems[i].cell < data.n_owned_cells)
           record(problems[i]);
@@ -163,20 +166,27 @@ std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) cons
   const double high = *std::max_element(ranges.highest.begin(), ranges.highest.end());
   const auto is_nonzero = [](double value) { return value != 0; };
   bool is_other_flow = !(high > low) || model.density * model.gravity.norm() != 0 ||
-                       std::any_of(discretization.loads.sources.begin(), discretization.loads.sources.end(), is_nonzero) ||
-                       std::any_of(discretization.loads.outflows.begin(), discretization.loads.outflows.end(), is_nonzero);
+                       std::any_of(discretization.loads.sources.begin(),
+                                   discretization.loads.sources.end(), is_nonzero) ||
+                       std::any_of(discretization.loads.outflows.begin(),
+                                   discretization.loads.outflows.end(), is_nonzero);
 
   const auto face_dofs = dofs_on_faces(data.element, data.reference);
   const double tolerance = 16 * epsilon * std::max(std::abs(low), std::abs(high));
   double rate = 0;
   for (const SideFlux &side : discretization.pressure_sides) {
     const SidePiece &piece = data.side_pieces[side.piece];
-    const auto pressure = [&](unsigned int i) { return state->pressure.local_element(data.dofs_of(piece.cell)[i]); };
+    const auto pressure = [&](unsigned int i) {
+      return state->pressure.local_element(data.dofs_of(piece.cell)[i]);
+    };
     const bool is_outlet = pressure(piece.vertex) < (low + high) / 2;
-    for (const unsigned int i : face_dofs[data.reference.sub_cells[piece.vertex].cell_face[piece.axis]])
+    for (const unsigned int i :
+         face_dofs[data.reference.sub_cells[piece.vertex].cell_face[piece.axis]])
       is_other_flow = is_other_flow || std::abs(pressure(i) - (is_outlet ? low : high)) > tolerance;
-    const double *trace = &parameters[(std::size_t{piece.cell} * data.reference.n_vertices() + piece.vertex) * space.n_parameters() +
-                                      2 * piece.axis * space.per_side];
+    const double *trace =
+        &parameters[(std::size_t{piece.cell} * data.reference.n_vertices() + piece.vertex) *
+                        space.n_parameters() +
+                    2 * piece.axis * space.per_side];
     for (unsigned int q = 0; q < space.side_rule.size() && is_outlet; ++q)
       rate += space.side_rule.weight(q) * trace[q];
   }
@@ -184,14 +194,17 @@ std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) cons
     return std::nullopt;
   rate = data.communicator.sum(rate);
   const double upper = sums.velocity_squared / (high - low);
-  const double lower = sums.sigma_squared > 0 ? rate / sums.sigma_squared * rate * (high - low) : 0.;
+  const double lower =
+      sums.sigma_squared > 0 ? rate / sums.sigma_squared * rate * (high - low) : 0.;
   // For an exact solution the two differ by rounding alone, in either direction.
-  return RateBounds{std::abs(lower - upper) < 1e-12 * upper ? std::min(lower, upper) : lower, upper};
+  return RateBounds{std::abs(lower - upper) < 1e-12 * upper ? std::min(lower, upper) : lower,
+                    upper};
 }
 
 template <int dim>
 Eigen::VectorXd Reconstruction<dim>::coefficients(unsigned int cell, unsigned int vertex) const {
-  return space.expand(&parameters[(std::size_t{cell} * data.reference.n_vertices() + vertex) * space.n_parameters()]);
+  return space.expand(&parameters[(std::size_t{cell} * data.reference.n_vertices() + vertex) *
+                                  space.n_parameters()]);
 }
 
 template <int dim>
@@ -202,7 +215,8 @@ Tensor<1, dim> Reconstruction<dim>::value(const Location<dim> &location) const {
   auto mapped = data.mapped({location.unit_point});
   mapped.reinit(data.cells[location.cell]);
   const Tensor<2, dim> jacobian = mapped.jacobian(0) * sub_cell.jacobian(unit);
-  return jacobian * space.evaluate(coefficients(location.cell, vertex), unit) / determinant(jacobian);
+  return jacobian * space.evaluate(coefficients(location.cell, vertex), unit) /
+         determinant(jacobian);
 }
 
 template class Reconstruction<2>;

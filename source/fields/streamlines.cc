@@ -31,7 +31,8 @@ struct TracedPoint {
 /// Follows σ through one sub-cell, on its unit cube, to just beyond the side where it leaves.
 /// Empty if it comes to rest inside.
 template <int dim>
-std::optional<Point<dim>> cross_sub_cell(const Reconstruction<dim> &velocity, const Location<dim> &at) {
+std::optional<Point<dim>> cross_sub_cell(const Reconstruction<dim> &velocity,
+                                         const Location<dim> &at) {
   const unsigned int vertex = first_sub_cell(at.sub_cells);
   const SubCell<dim> &sub_cell = velocity.data.reference.sub_cells[vertex];
   const Eigen::VectorXd coefficients = velocity.coefficients(at.cell, vertex);
@@ -46,14 +47,17 @@ std::optional<Point<dim>> cross_sub_cell(const Reconstruction<dim> &velocity, co
     const Tensor<1, dim> first = direction(unit);
     const Tensor<1, dim> second = direction(unit + step / 2 * first);
     const Tensor<1, dim> third = direction(unit + step / 2 * second);
-    const Tensor<1, dim> move = step / 6 * (first + 2 * second + 2 * third + direction(unit + step * third));
+    const Tensor<1, dim> move =
+        step / 6 * (first + 2 * second + 2 * third + direction(unit + step * third));
     double fraction = 1;
     for (unsigned int d = 0; d < dim; ++d)
       if (move[d] != 0)
-        fraction = std::min(fraction, ((move[d] > 0 ? 1 + overshoot : -overshoot) - unit[d]) / move[d]);
+        fraction =
+            std::min(fraction, ((move[d] > 0 ? 1 + overshoot : -overshoot) - unit[d]) / move[d]);
     unit += fraction * move;
     if (fraction < 1)
-      return velocity.data.mapping.transform_unit_to_real_cell(velocity.data.cells[at.cell], sub_cell.map(unit));
+      return velocity.data.mapping.transform_unit_to_real_cell(velocity.data.cells[at.cell],
+                                                               sub_cell.map(unit));
   }
   return std::nullopt;
 }
@@ -77,7 +81,8 @@ std::vector<std::vector<Point<dim>>> trace_streamlines(const Reconstruction<dim>
     std::vector<double> carriers;
     carriers.reserve(active.size());
     for (const unsigned int line : active)
-      carriers.push_back(locator.find(lines[line].back()).empty() ? infinity : data.communicator.rank());
+      carriers.push_back(locator.find(lines[line].back()).empty() ? infinity
+                                                                  : data.communicator.rank());
     data.communicator.reduce(carriers, MPI_MIN);
 
     std::vector<TracedPoint<dim>> traced;
@@ -85,7 +90,8 @@ std::vector<std::vector<Point<dim>>> trace_streamlines(const Reconstruction<dim>
       if (carriers[i] != data.communicator.rank())
         continue;
       auto places = locator.find(lines[active[i]].back());
-      for (std::size_t n = lines[active[i]].size(); n < max_streamline_points && !places.empty(); ++n) {
+      for (std::size_t n = lines[active[i]].size(); n < max_streamline_points && !places.empty();
+           ++n) {
         const auto exit = cross_sub_cell(velocity, places.front());
         if (!exit)
           break;
@@ -123,15 +129,17 @@ std::vector<Point<dim>> find_inflow_seeds(const FlowState<dim> &state, unsigned 
       else if (flux < 0 && data.faces[f].outside == no_index)
         inlets.push_back({v, f, -flux});
   }
-  const double mine = std::accumulate(inlets.begin(), inlets.end(), 0.,
-                                      [](double sum, const Inlet &inlet) { return sum + inlet.rate; });
+  const double mine =
+      std::accumulate(inlets.begin(), inlets.end(), 0.,
+                      [](double sum, const Inlet &inlet) { return sum + inlet.rate; });
   const auto totals = data.communicator.all_gather(std::vector<double>{mine});
   const double spacing = std::accumulate(totals.begin(), totals.end(), 0.) / n;
   if (n == 0 || state.throughput == 0 || !(spacing > 0))
     return {};
 
   std::vector<TracedPoint<dim>> seeds;
-  double passed = std::accumulate(totals.begin(), totals.begin() + data.communicator.rank(), 0.) / spacing;
+  double passed =
+      std::accumulate(totals.begin(), totals.begin() + data.communicator.rank(), 0.) / spacing;
   for (const Inlet &inlet : inlets) {
     const FaceData<dim> &face = data.faces[inlet.face];
     const double from = std::exchange(passed, passed + inlet.rate / spacing);
@@ -141,7 +149,10 @@ std::vector<Point<dim>> find_inflow_seeds(const FlowState<dim> &state, unsigned 
       along = cross_product_2d(face.area);
     for (auto k = static_cast<unsigned int>(std::lround(from)); k + 0.5 < passed; ++k) {
       const double offset = (k + 0.5 - from) / (passed - from) - 0.5;
-      seeds.emplace_back(0, face.center + 0.05 * (data.volume_centers[inlet.volume] - face.center) + 0.95 * offset * along, false);
+      seeds.emplace_back(0,
+                         face.center + 0.05 * (data.volume_centers[inlet.volume] - face.center) +
+                             0.95 * offset * along,
+                         false);
       if (dim == 3)
         break;
     }
@@ -152,8 +163,10 @@ std::vector<Point<dim>> find_inflow_seeds(const FlowState<dim> &state, unsigned 
   return points;
 }
 
-template std::vector<std::vector<Point<2>>> trace_streamlines(const Reconstruction<2> &, const std::vector<Point<2>> &);
-template std::vector<std::vector<Point<3>>> trace_streamlines(const Reconstruction<3> &, const std::vector<Point<3>> &);
+template std::vector<std::vector<Point<2>>> trace_streamlines(const Reconstruction<2> &,
+                                                              const std::vector<Point<2>> &);
+template std::vector<std::vector<Point<3>>> trace_streamlines(const Reconstruction<3> &,
+                                                              const std::vector<Point<3>> &);
 template std::vector<Point<2>> find_inflow_seeds(const FlowState<2> &, unsigned int);
 template std::vector<Point<3>> find_inflow_seeds(const FlowState<3> &, unsigned int);
 

@@ -28,7 +28,8 @@ SubCellSampler<dim>::SubCellSampler(const FlowState<dim> &state, const CubeFluxS
       corner.inverse_jacobians.push_back(invert(sub_cell.jacobian(unit)));
       corner.determinants.push_back(determinant(sub_cell.jacobian(unit)));
     }
-    corner.divergence_from_source = as_eigen(source_rule.densities(v, space.divergence_rule.get_points()));
+    corner.divergence_from_source =
+        as_eigen(source_rule.densities(v, space.divergence_rule.get_points()));
   }
 
   const ScalarField<dim> &source = state.discretization.model.source;
@@ -57,9 +58,11 @@ SubCellSampler<dim>::make_energy(const Corner &corner,
   const Eigen::Index n_traces = space.n_traces;
   const Eigen::Index n_bubbles = space.n_bubbles;
   const Eigen::MatrixXd shapes = space.values.leftCols(n_traces + n_bubbles).transpose();
-  Eigen::MatrixXd &weighted = energy->from_misfit = Eigen::MatrixXd::Zero(shapes.rows(), shapes.cols());
+  Eigen::MatrixXd &weighted = energy->from_misfit =
+      Eigen::MatrixXd::Zero(shapes.rows(), shapes.cols());
   for (unsigned int q = 0; q < space.rule.size(); ++q) {
-    const auto metric = pull_back(cell_metrics[q], corner.inverse_jacobians[q], corner.determinants[q]);
+    const auto metric =
+        pull_back(cell_metrics[q], corner.inverse_jacobians[q], corner.determinants[q]);
     energy->weights.push_back(space.rule.weight(q) / metric[0][0] * invert(metric / metric[0][0]));
     for (unsigned int i = 0; i < dim; ++i)
       for (unsigned int j = 0; j < dim; ++j)
@@ -68,7 +71,8 @@ SubCellSampler<dim>::make_energy(const Corner &corner,
   const Eigen::MatrixXd mass = weighted * shapes.transpose();
   const Eigen::LDLT<Eigen::MatrixXd> bubbles(mass.bottomRightCorner(n_bubbles, n_bubbles));
   const Eigen::MatrixXd coupling = mass.topRightCorner(n_traces, n_bubbles);
-  const Eigen::MatrixXd best_bubbles = bubbles.solve(Eigen::MatrixXd(weighted.bottomRows(n_bubbles)));
+  const Eigen::MatrixXd best_bubbles =
+      bubbles.solve(Eigen::MatrixXd(weighted.bottomRows(n_bubbles)));
   energy->bubbles_from_traces = -bubbles.solve(Eigen::MatrixXd(coupling.transpose()));
   energy->traces = mass.topLeftCorner(n_traces, n_traces) + coupling * energy->bubbles_from_traces;
   weighted.topRows(n_traces) -= coupling * best_bubbles;
@@ -80,7 +84,8 @@ template <int dim>
 void SubCellSampler<dim>::store_velocity(const Corner &corner, unsigned int q,
                                          const Tensor<1, dim> &in_reference_cell,
                                          double *target) const {
-  const Tensor<1, dim> in_cube = corner.determinants[q] * (corner.inverse_jacobians[q] * in_reference_cell);
+  const Tensor<1, dim> in_cube =
+      corner.determinants[q] * (corner.inverse_jacobians[q] * in_reference_cell);
   const unsigned int n_inner = space.rule.size();
   if (q < n_inner) {
     for (unsigned int d = 0; d < dim; ++d)
@@ -109,7 +114,8 @@ bool SubCellSampler<dim>::sample_uniform(Corner &corner, SubCellProblem<dim> &pr
   bool is_known = corner.energy != nullptr;
   for (unsigned int i = 0; i < dim; ++i)
     for (unsigned int j = 0; j <= i; ++j)
-      is_known = is_known && std::pow(shape[i][j] - corner.shape[i][j], 2) <= 1e-24 * shape[i][i] * shape[j][j];
+      is_known = is_known &&
+                 std::pow(shape[i][j] - corner.shape[i][j], 2) <= 1e-24 * shape[i][i] * shape[j][j];
   if (!is_known) {
     corner.shape = shape;
     std::fill(metrics.begin(), metrics.end(), shape);
@@ -128,7 +134,8 @@ bool SubCellSampler<dim>::sample_uniform(Corner &corner, SubCellProblem<dim> &pr
     differences[i] = state.pressure.local_element(dofs[i]) - state.pressure.local_element(dofs[0]);
     // The hydrostatic pressure is linear, and so is taken off exactly.
     if (model.density != 0)
-      differences[i] -= model.density * (model.gravity * (mapped.jacobian(0) * data.element.unit_support_point(i)));
+      differences[i] -= model.density *
+                        (model.gravity * (mapped.jacobian(0) * data.element.unit_support_point(i)));
   }
   differences *= metric[0][0];
   samples.noalias() = corner.velocity_from_pressure * differences;
@@ -146,8 +153,10 @@ void SubCellSampler<dim>::sample_general(Corner &corner, SubCellProblem<dim> &pr
     const bool is_on_cell_face = !is_inner && (q - space.rule.size()) / space.per_side % 2 == 0;
     const auto mobility = model.mobility.value(
         cell, is_on_cell_face ? just_inside<dim>(cell, mapped.point(q)) : mapped.point(q));
-    const Tensor<1, dim> velocity = mobility * (model.density * model.gravity - corner.pressure.gradient(q));
-    store_velocity(corner, q, mapped.determinant(q) * (mapped.inverse_jacobian(q) * velocity), samples.data());
+    const Tensor<1, dim> velocity =
+        mobility * (model.density * model.gravity - corner.pressure.gradient(q));
+    store_velocity(corner, q, mapped.determinant(q) * (mapped.inverse_jacobian(q) * velocity),
+                   samples.data());
     if (is_inner)
       metrics[q] = pull_back(mobility, mapped.inverse_jacobian(q), mapped.determinant(q));
   }

@@ -18,18 +18,21 @@ constexpr int max_cell_level = dim == 2 ? 28 : 17;
 
 /// The squared indicators, by active cell; 0 for cells that cannot be refined further.
 template <int dim>
-std::vector<double> refinable_errors(const DualData<dim> &data, const dealii::Vector<double> &indicators) {
+std::vector<double> refinable_errors(const DualData<dim> &data,
+                                     const dealii::Vector<double> &indicators) {
   std::vector<double> errors(indicators.size(), 0.);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
     const auto &cell = data.cells[c];
-    if (cell->level() < max_cell_level<dim> && cell->minimum_vertex_distance() > 1e-9 * cell->center().norm())
+    if (cell->level() < max_cell_level<dim> &&
+        cell->minimum_vertex_distance() > 1e-9 * cell->center().norm())
       errors[cell->active_cell_index()] = std::pow(indicators[cell->active_cell_index()], 2);
   }
   return errors;
 }
 
 /// The largest threshold above which the errors hold `fraction` of their sum.
-double bulk_threshold(const std::vector<double> &errors, double fraction, const Communicator &ranks) {
+double bulk_threshold(const std::vector<double> &errors, double fraction,
+                      const Communicator &ranks) {
   const auto sum_from = [&](double threshold) {
     double sum = 0;
     for (const double error : errors)
@@ -37,7 +40,8 @@ double bulk_threshold(const std::vector<double> &errors, double fraction, const 
     return ranks.sum(sum);
   };
   const double wanted = fraction * sum_from(0);
-  double high = 2 * ranks.max(errors.empty() ? 0. : *std::max_element(errors.begin(), errors.end()));
+  double high =
+      2 * ranks.max(errors.empty() ? 0. : *std::max_element(errors.begin(), errors.end()));
   double low = 1e-20 * high;
   // Stopping short keeps cells together whose errors differ only by rounding.
   while (high > 1.001 * low) {
@@ -48,7 +52,8 @@ double bulk_threshold(const std::vector<double> &errors, double fraction, const 
 }
 
 template <int dim>
-void refine_above(dealii::Triangulation<dim> &triangulation, const std::vector<double> &errors, double threshold) {
+void refine_above(dealii::Triangulation<dim> &triangulation, const std::vector<double> &errors,
+                  double threshold) {
   for (const auto &cell : triangulation.active_cell_iterators())
     if (errors[cell->active_cell_index()] >= threshold)
       cell->set_refine_flag();
@@ -57,11 +62,13 @@ void refine_above(dealii::Triangulation<dim> &triangulation, const std::vector<d
 
 /// Refinement spreads to keep the mesh graded, so only a trial on a copy tells its size.
 template <int dim>
-GlobalIndex unknowns_after(const DualData<dim> &data, const std::vector<double> &errors, double threshold) {
+GlobalIndex unknowns_after(const DualData<dim> &data, const std::vector<double> &errors,
+                           double threshold) {
   const auto &original = data.dof_handler.get_triangulation();
   std::unique_ptr<dealii::Triangulation<dim>> copy;
   if (dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(&original) != nullptr)
-    copy = std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(data.communicator.get());
+    copy = std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
+        data.communicator.get());
   else
     copy = std::make_unique<dealii::Triangulation<dim>>();
   copy->copy_triangulation(original);
@@ -73,7 +80,8 @@ GlobalIndex unknowns_after(const DualData<dim> &data, const std::vector<double> 
 
 /// The threshold for the next refinement; empty if there is no room for a useful one.
 template <int dim>
-std::optional<double> affordable_threshold(const DualData<dim> &data, const std::vector<double> &errors,
+std::optional<double> affordable_threshold(const DualData<dim> &data,
+                                           const std::vector<double> &errors,
                                            const AdaptivitySettings<dim> &settings) {
   const double present = data.dofs->size();
   const double room = settings.max_unknowns - present;
@@ -100,13 +108,16 @@ AdaptiveResult<dim>
 solve_adaptively(dealii::Triangulation<dim> &triangulation,
                  const typename AdaptiveResult<dim>::ProblemFactory &make_problem,
                  const AdaptivitySettings<dim> &settings) {
-  const bool is_parallel = dynamic_cast<dealii::parallel::TriangulationBase<dim> *>(&triangulation) != nullptr;
-  const bool uses_p4est = dynamic_cast<dealii::parallel::distributed::Triangulation<dim> *>(&triangulation) != nullptr;
+  const bool is_parallel =
+      dynamic_cast<dealii::parallel::TriangulationBase<dim> *>(&triangulation) != nullptr;
+  const bool uses_p4est =
+      dynamic_cast<dealii::parallel::distributed::Triangulation<dim> *>(&triangulation) != nullptr;
   if (!triangulation.all_reference_cells_are_hyper_cube() || is_parallel != uses_p4est)
     internal::refuse("Adaptive refinement needs a serial or parallel::distributed triangulation of "
                      "cubes. Convert simplices with split_into_cubes().");
   if (!(settings.error_fraction > 0 && settings.error_fraction <= 1))
-    internal::refuse("The error fraction is ", settings.error_fraction, ". Give one above 0, up to 1.");
+    internal::refuse("The error fraction is ", settings.error_fraction,
+                     ". Give one above 0, up to 1.");
 
   for (unsigned int cycle = 0;; ++cycle) {
     std::vector<double> errors;
@@ -115,7 +126,8 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
       auto problem = make_problem();
       const auto &data = *problem->dual_mesh().internal_data();
       const FlowSolution<dim> solution = problem->solve();
-      AdaptiveResult<dim> result = {std::move(problem), solution, ConservativeVelocity<dim>(solution), cycle};
+      AdaptiveResult<dim> result = {std::move(problem), solution,
+                                    ConservativeVelocity<dim>(solution), cycle};
       const bool goes_on = (!settings.observe || settings.observe(result)) &&
                            cycle < internal::max_adaptive_cycles && solution.throughput() > 0 &&
                            result.velocity.error_estimate() > 1e-10 * result.velocity.energy_norm();
@@ -129,7 +141,11 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
   }
 }
 
-template AdaptiveResult<2> solve_adaptively(dealii::Triangulation<2> &, const AdaptiveResult<2>::ProblemFactory &, const AdaptivitySettings<2> &);
-template AdaptiveResult<3> solve_adaptively(dealii::Triangulation<3> &, const AdaptiveResult<3>::ProblemFactory &, const AdaptivitySettings<3> &);
+template AdaptiveResult<2> solve_adaptively(dealii::Triangulation<2> &,
+                                            const AdaptiveResult<2>::ProblemFactory &,
+                                            const AdaptivitySettings<2> &);
+template AdaptiveResult<3> solve_adaptively(dealii::Triangulation<3> &,
+                                            const AdaptiveResult<3>::ProblemFactory &,
+                                            const AdaptivitySettings<3> &);
 
 } // namespace dualflux

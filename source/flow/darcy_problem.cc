@@ -37,7 +37,8 @@ void constrain_pressures(const dealii::Mapping<dim> &mapping,
   if (pressures.empty() || !element.has_support_points() ||
       !mapping.is_compatible_with(element.reference_cell()))
     return;
-  const auto face_dofs = dofs_on_faces(element, ReferenceDual<dim>(dof_handler.get_triangulation()));
+  const auto face_dofs =
+      dofs_on_faces(element, ReferenceDual<dim>(dof_handler.get_triangulation()));
   MappedPoints<dim> support(mapping, element, element.get_unit_support_points());
   std::vector<GlobalIndex> indices(element.n_dofs_per_cell());
 
@@ -61,7 +62,8 @@ void constrain_pressures(const dealii::Mapping<dim> &mapping,
   for (const auto &[dof, entry] : given)
     if (!constraints.is_constrained(dof)) {
       constraints.add_line(dof);
-      constraints.set_inhomogeneity(dof, finite_value(*entry.field, entry.point, "boundary pressure"));
+      constraints.set_inhomogeneity(dof,
+                                    finite_value(*entry.field, entry.point, "boundary pressure"));
     }
 }
 
@@ -90,8 +92,9 @@ struct DarcyProblem<dim>::Parts {
           constraints.add_entries(line.index, line.entries);
           constraints.set_inhomogeneity(line.index, line.inhomogeneity);
         }
-      communicator.together(
-          [&] { internal::constrain_pressures(mapping, dof_handler, model.pressures, constraints); });
+      communicator.together([&] {
+        internal::constrain_pressures(mapping, dof_handler, model.pressures, constraints);
+      });
     }
     constraints.close();
     dual_mesh.emplace(mapping, dof_handler, constraints, options.control_volumes);
@@ -116,7 +119,9 @@ namespace {
 template <int dim>
 const dealii::Mapping<dim> &linear_mapping(const dealii::Triangulation<dim> &triangulation) {
   const ReferenceDual<dim> refuses_unsupported_cells(triangulation);
-  return triangulation.get_reference_cells().front().template get_default_linear_mapping<dim, dim>();
+  return triangulation.get_reference_cells()
+      .front()
+      .template get_default_linear_mapping<dim, dim>();
 }
 
 } // namespace
@@ -126,7 +131,8 @@ template <int dim>
 DarcyProblem<dim>::DarcyProblem(const dealii::Triangulation<dim> &triangulation,
                                 unsigned int degree, const FlowModel<dim> &model,
                                 const AdditionalData &options)
-    : DarcyProblem(internal::linear_mapping(triangulation), triangulation, degree, model, options) {}
+    : DarcyProblem(internal::linear_mapping(triangulation), triangulation, degree, model, options) {
+}
 
 template <int dim>
 DarcyProblem<dim>::DarcyProblem(const dealii::Mapping<dim> &mapping,

@@ -23,13 +23,14 @@ constexpr GlobalIndex fallback_limit = dim == 2 ? 1000000 : 150000;
 constexpr double stale_ratio = 1.3;
 
 template <int dim>
-SolverType choose_solver(const DualData<dim> &data, SolverType asked, bool is_conservative, bool is_series) {
+SolverType choose_solver(const DualData<dim> &data, SolverType asked, bool is_conservative,
+                         bool is_series) {
   if (asked != SolverType::automatic)
     return asked;
   const bool has_many_regions =
       is_conservative && data.has_chosen_volumes && data.n_multipliers > max_iterated_regions;
-  return data.dofs->size() < (is_series ? series_direct_limit<dim> : single_direct_limit<dim>) || has_many_regions ||
-                 !dealii::Utilities::MPI::job_supports_mpi()
+  return data.dofs->size() < (is_series ? series_direct_limit<dim> : single_direct_limit<dim>) ||
+                 has_many_regions || !dealii::Utilities::MPI::job_supports_mpi()
              ? SolverType::direct
              : SolverType::iterative;
 }
@@ -43,7 +44,8 @@ FlowSolver<dim>::FlowSolver(const DarcyProblem<dim> &problem, Use use)
       solver_type(choose_solver(data, options.solver, is_conservative, use == Use::series)) {
   const PressureRanges ranges = given_pressure_ranges(data);
   for (std::size_t part = 0; part < data.components.size(); ++part)
-    levels.push_back(data.components[part].is_closed ? 0. : (ranges.lowest[part] + ranges.highest[part]) / 2);
+    levels.push_back(
+        data.components[part].is_closed ? 0. : (ranges.lowest[part] + ranges.highest[part]) / 2);
   reinit_system_vector(x, data);
   forget();
 }
@@ -71,7 +73,8 @@ void FlowSolver<dim>::solve_system() {
   SystemVector correction(x);
   if (solver_type == SolverType::direct) {
     if (!direct)
-      direct = std::make_unique<GatheredSolver<dim>>(system.discretization.shared_data, is_conservative);
+      direct =
+          std::make_unique<GatheredSolver<dim>>(system.discretization.shared_data, is_conservative);
     direct->factorize(system);
     // The second pass removes the rounding of the assembled matrix, which high contrast magnifies.
     for (unsigned int pass = 0; pass < 2; ++pass) {
@@ -96,14 +99,13 @@ void FlowSolver<dim>::solve_system() {
   for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
     variation += std::pow(x.block(0).local_element(i) - levels[data.dof_components[i]], 2);
   consistent_residual(residual);
-  iterations += iterative->solve(
-      correction, residual, std::sqrt(data.communicator.sum(variation)),
-      [&](SystemVector &result, const SystemVector &v) {
-        if (is_conservative)
-          return system.vmult(result, v);
-        system.apply(&v.block(0), nullptr, &result.block(0), nullptr);
-        result.block(1) = 0;
-      });
+  iterations += iterative->solve(correction, residual, std::sqrt(data.communicator.sum(variation)),
+                                 [&](SystemVector &result, const SystemVector &v) {
+                                   if (is_conservative)
+                                     return system.vmult(result, v);
+                                   system.apply(&v.block(0), nullptr, &result.block(0), nullptr);
+                                   result.block(1) = 0;
+                                 });
   x += correction;
 }
 
@@ -135,10 +137,11 @@ void FlowSolver<dim>::restore_balance(FlowState<dim> &state) {
     return;
   if (data.has_chosen_volumes)
     refuse_dependent_constraints();
-  throw SolverError(concatenate("The solver could not balance the control volumes: the worst is off by ",
-                                state.max_relative_imbalance,
-                                " of the throughput. Use the direct solver, or reduce the contrast "
-                                "in mobility by removing nearly impermeable cells."));
+  throw SolverError(
+      concatenate("The solver could not balance the control volumes: the worst is off by ",
+                  state.max_relative_imbalance,
+                  " of the throughput. Use the direct solver, or reduce the contrast "
+                  "in mobility by removing nearly impermeable cells."));
 }
 
 template <int dim>

@@ -69,13 +69,15 @@ template <int dim>
 void find_local_faces(DualData<dim> &data) {
   FaceTable<dim> table(data);
   const bool cell_faces_may_bound = data.has_hanging_nodes || data.has_chosen_volumes;
+  data.faces.reserve(std::size_t{data.n_owned_cells} * (dim + 1));
   data.edge_faces.reserve(std::size_t{data.n_owned_cells} * data.reference.n_edges());
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
     const unsigned int *volumes = data.volumes_of(c);
     for (const auto &edge : data.reference.edges)
-      data.edge_faces.push_back(volumes[edge.from] == volumes[edge.to]
-                                    ? no_index
-                                    : table.face(volumes[edge.from], volumes[edge.to], interior_id));
+      data.edge_faces.push_back(
+          volumes[edge.from] == volumes[edge.to]
+              ? no_index
+              : table.face(volumes[edge.from], volumes[edge.to], interior_id));
 
     const auto &cell = data.cells[c];
     if (!cell_faces_may_bound && !cell->at_boundary())
@@ -171,9 +173,13 @@ void share_faces(DualData<dim> &data) {
       unsigned int &face = face_of_key[key];
       if (face == no_index) {
         face = data.faces.size();
-        data.faces.push_back({data.volumes->global_to_local(key[0]),
-                              key[2] == interior_id ? data.volumes->global_to_local(key[1]) : no_index,
-                              static_cast<dealii::types::boundary_id>(key[2]), 0., {}, {}});
+        data.faces.push_back(
+            {data.volumes->global_to_local(key[0]),
+             key[2] == interior_id ? data.volumes->global_to_local(key[1]) : no_index,
+             static_cast<dealii::types::boundary_id>(key[2]),
+             0.,
+             {},
+             {}});
       }
       data.faces_received[rank].push_back(face);
     }
@@ -193,7 +199,6 @@ void connect_volumes(DualData<dim> &data) {
   find_local_faces(data);
   if (data.communicator.size() > 1)
     share_faces(data);
-  data.faces.shrink_to_fit();
   const unsigned int n_owned = data.n_owned_volumes();
   data.volume_faces = Lists<unsigned int>::from_pairs(n_owned, [&](const auto &add) {
     for (unsigned int f = 0; f < data.faces.size(); ++f)

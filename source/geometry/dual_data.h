@@ -152,7 +152,8 @@ struct DualData {
   template <typename Visitor>
   void for_each_boundary_face(dealii::types::boundary_id id, const Visitor &visit) const {
     for (unsigned int f = 0; f < faces.size(); ++f)
-      if (faces[f].boundary_id == id && faces[f].outside == no_index && faces[f].inside < n_owned_volumes())
+      if (faces[f].boundary_id == id && faces[f].outside == no_index &&
+          faces[f].inside < n_owned_volumes())
         visit(f);
   }
 
@@ -198,9 +199,11 @@ void find_components(DualData<dim> &data);
 
 /// The position that comes with the largest value on any rank. Collective.
 template <int dim>
-Point<dim> position_of_largest(const Communicator &communicator, double value, Point<dim> position) {
+Point<dim> position_of_largest(const Communicator &communicator, double value,
+                               Point<dim> position) {
   const bool has_largest = value == communicator.max(value);
-  const bool is_first = communicator.rank() == communicator.min(has_largest ? communicator.rank() : infinity);
+  const bool is_first =
+      communicator.rank() == communicator.min(has_largest ? communicator.rank() : infinity);
   for (unsigned int d = 0; d < dim; ++d)
     position[d] = communicator.sum(is_first ? position[d] : 0.);
   return position;

@@ -63,7 +63,8 @@ void assign_volumes_to_components(DualData<dim> &data) {
         for (unsigned int v = 0; v < data.reference.n_vertices(); ++v) {
           const unsigned int mine = data.component_of_cell(c);
           const unsigned int other = data.volume_components[data.volumes_of(c)[v]];
-          if (mine != other && (data.components[mine].is_closed || data.components[other].is_closed))
+          if (mine != other &&
+              (data.components[mine].is_closed || data.components[other].is_closed))
             refuse("The control volume at ", describe(data.cells[c]->vertex(v)),
                    " joins a closed part of the mesh to another part. Give each part its own "
                    "labels.");
@@ -86,7 +87,8 @@ void find_components(DualData<dim> &data) {
   data.dof_components.resize(smallest.size());
   std::vector<double> is_open(roots.size(), 0.);
   for (unsigned int i = 0; i < smallest.size(); ++i) {
-    data.dof_components[i] = std::lower_bound(roots.begin(), roots.end(), smallest[i]) - roots.begin();
+    data.dof_components[i] =
+        std::lower_bound(roots.begin(), roots.end(), smallest[i]) - roots.begin();
     if (data.dof_kinds[i] == DofKind::fixed)
       is_open[data.dof_components[i]] = 1;
   }

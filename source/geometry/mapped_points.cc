@@ -58,6 +58,11 @@ bool MappedPoints<dim>::reinit_if_affine(const CellIterator<dim> &cell) {
         return false;
     }
   }
+  // Refinement leaves rounding in the vertices, which must not make a box look skewed.
+  for (unsigned int d = 0; d < dim; ++d)
+    for (unsigned int i = 0; i < dim; ++i)
+      if (std::abs(columns[d][i]) <= 8 * epsilon * std::abs(first[i]))
+        columns[d][i] = 0;
   affine = true;
   origin = first;
   set_jacobian(0, transpose(columns), cell);

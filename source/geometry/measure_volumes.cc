@@ -111,7 +111,8 @@ void sum_face_member(DualData<dim> &data, const Member &member) {
 
 template <int dim>
 void measure_volumes(DualData<dim> &data) {
-  const unsigned int n_points = is_straight(data.mapping) ? 2 : std::max(5U, data.element.degree + 1);
+  const unsigned int n_points =
+      is_straight(data.mapping) ? 2 : std::max(5U, data.element.degree + 1);
   const MeasuringRule<dim> centroids = centroid_rule(data.reference);
   const MeasuringRule<dim> gauss = {data.reference.composite_rule(n_points),
                                     data.reference.dual_face_rule(n_points)};

@@ -41,7 +41,8 @@ SurfaceRule<dim> SubCell<dim>::side_rule(unsigned int axis, unsigned int side,
   for (unsigned int q = 0; q < gauss.size(); ++q) {
     const Point<dim> unit = point_on_side<dim>(gauss.point(q), axis, side);
     rule.points.push_back(map(unit));
-    rule.areas.push_back((side == 1 ? 1. : -1.) * gauss.weight(q) * adjugate_of(jacobian(unit))[axis]);
+    rule.areas.push_back((side == 1 ? 1. : -1.) * gauss.weight(q) *
+                         adjugate_of(jacobian(unit))[axis]);
   }
   return rule;
 }

@@ -17,7 +17,9 @@ MeshData::Element face_element(const MeshData &mesh, const KeyedCellFace &face) 
   const MeshData::Element &cell = mesh.cells[face.cell];
   const auto &corners = topology_of(cell.shape).faces[face.face];
   MeshData::Element element;
-  element.shape = corners.size() == 2 ? Shape::line : corners.size() == 3 ? Shape::triangle : Shape::quadrilateral;
+  element.shape = corners.size() == 2   ? Shape::line
+                  : corners.size() == 3 ? Shape::triangle
+                                        : Shape::quadrilateral;
   for (std::size_t i = 0; i < corners.size(); ++i)
     element.vertices[i] = cell.vertices[corners[i]];
   if (element.shape == Shape::quadrilateral)
@@ -29,16 +31,19 @@ PartKey key_of_face(const MeshData::Element &face) {
   return key_of_part(face, topology_of(face.shape).whole);
 }
 
-void tag_uncovered_faces(MeshData &mesh, const std::vector<bool> &is_removed, unsigned int group_set) {
+void tag_uncovered_faces(MeshData &mesh, const std::vector<bool> &is_removed,
+                         unsigned int group_set) {
   const std::vector<KeyedCellFace> faces = sorted_cell_faces(mesh);
   std::vector<KeyedCellFace> uncovered;
   for (std::size_t i = 1; i < faces.size(); ++i)
-    if (faces[i].key == faces[i - 1].key && is_removed.at(faces[i].cell) != is_removed.at(faces[i - 1].cell))
+    if (faces[i].key == faces[i - 1].key &&
+        is_removed.at(faces[i].cell) != is_removed.at(faces[i - 1].cell))
       uncovered.push_back(faces[i]);
   const auto is_uncovered = [&](const MeshData::Element &face) {
     return find_cell_face(uncovered, key_of_face(face)) != nullptr;
   };
-  mesh.faces.erase(std::remove_if(mesh.faces.begin(), mesh.faces.end(), is_uncovered), mesh.faces.end());
+  mesh.faces.erase(std::remove_if(mesh.faces.begin(), mesh.faces.end(), is_uncovered),
+                   mesh.faces.end());
   for (const KeyedCellFace &face : uncovered) {
     mesh.faces.push_back(face_element(mesh, face));
     mesh.faces.back().group_set = group_set;
@@ -50,7 +55,9 @@ void separate_touching_cells(MeshData &mesh) {
   const std::vector<KeyedCellFace> faces = sorted_cell_faces(mesh);
   const auto corner_of = [&](unsigned int cell, unsigned int vertex) {
     const auto &vertices = mesh.cells[cell].vertices;
-    return max_shape_vertices * cell + static_cast<unsigned int>(std::find(vertices.begin(), vertices.end(), vertex) - vertices.begin());
+    return max_shape_vertices * cell +
+           static_cast<unsigned int>(std::find(vertices.begin(), vertices.end(), vertex) -
+                                     vertices.begin());
   };
   constexpr unsigned int none = std::numeric_limits<unsigned int>::max();
   DisjointSets corners(mesh.cells.size() * max_shape_vertices);
@@ -64,7 +71,8 @@ void separate_touching_cells(MeshData &mesh) {
   std::vector<bool> is_taken(mesh.vertices.size(), false);
   for (unsigned int c = 0; c < mesh.cells.size(); ++c)
     for (unsigned int v = 0; v < n_vertices(mesh.cells[c].shape); ++v)
-      if (unsigned int &vertex = new_vertices[corners.find(max_shape_vertices * c + v)]; vertex == none) {
+      if (unsigned int &vertex = new_vertices[corners.find(max_shape_vertices * c + v)];
+          vertex == none) {
         const unsigned int original = mesh.cells[c].vertices[v];
         vertex = is_taken[original] ? mesh.vertices.size() : original;
         if (is_taken[original])
@@ -86,7 +94,8 @@ void separate_touching_cells(MeshData &mesh) {
 
 unsigned int cut_out_cells(MeshData &mesh, const std::vector<bool> &is_removed) {
   if (is_removed.size() != mesh.cells.size())
-    internal::refuse("cut_out_cells() got ", is_removed.size(), " marks for ", mesh.cells.size(), " cells. Give one for each.");
+    internal::refuse("cut_out_cells() got ", is_removed.size(), " marks for ", mesh.cells.size(),
+                     " cells. Give one for each.");
   const auto walls = static_cast<unsigned int>(mesh.group_sets.size());
   mesh.group_sets.emplace_back();
   internal::tag_uncovered_faces(mesh, is_removed, walls);

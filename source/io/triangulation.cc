@@ -27,10 +27,12 @@ Point<dim> point_of(const MeshData::Position &position) {
 template <int dim>
 bool has_cubes(const MeshData &mesh) {
   if (mesh.dimension != dim || mesh.cells.empty())
-    refuse("The mesh has dimension ", mesh.dimension, " and ", mesh.cells.size(), " cells, but a mesh of dimension ", dim, " is needed.");
+    refuse("The mesh has dimension ", mesh.dimension, " and ", mesh.cells.size(),
+           " cells, but a mesh of dimension ", dim, " is needed.");
   const MeshData::Shape shape = mesh.cells.front().shape;
   if (shape == MeshData::Shape::prism ||
-      std::any_of(mesh.cells.begin(), mesh.cells.end(), [&](const auto &cell) { return cell.shape != shape; }))
+      std::any_of(mesh.cells.begin(), mesh.cells.end(),
+                  [&](const auto &cell) { return cell.shape != shape; }))
     refuse("The mesh has prisms or cells of several shapes. Call split_into_cubes() first.");
   return shape == cube_shape_of(dim);
 }
@@ -39,18 +41,23 @@ bool has_cubes(const MeshData &mesh) {
 template <int dim>
 class CurvedMapping : public dealii::MappingQ<dim> {
 public:
-  explicit CurvedMapping(const MeshData &mesh) : dealii::MappingQ<dim>(2), cells(mesh.cells), nodes(mesh.curved_nodes) {}
+  explicit CurvedMapping(const MeshData &mesh)
+      : dealii::MappingQ<dim>(2), cells(mesh.cells), nodes(mesh.curved_nodes) {}
 
-  std::unique_ptr<dealii::Mapping<dim>> clone() const override { return std::make_unique<CurvedMapping>(*this); }
+  std::unique_ptr<dealii::Mapping<dim>> clone() const override {
+    return std::make_unique<CurvedMapping>(*this);
+  }
   bool preserves_vertex_locations() const override { return false; }
 
-  boost::container::small_vector<Point<dim>, 1U << dim> get_vertices(const CellIterator<dim> &cell) const override {
+  boost::container::small_vector<Point<dim>, 1U << dim>
+  get_vertices(const CellIterator<dim> &cell) const override {
     const auto points = compute_mapping_support_points(cell);
     return {points.begin(), points.begin() + (1U << dim)};
   }
 
 protected:
-  std::vector<Point<dim>> compute_mapping_support_points(const CellIterator<dim> &fine) const override {
+  std::vector<Point<dim>>
+  compute_mapping_support_points(const CellIterator<dim> &fine) const override {
     std::vector<Point<dim>> points = this->unit_cell_support_points;
     CellIterator<dim> cell = fine;
     for (; cell->level() > 0; cell = cell->parent()) {
@@ -70,14 +77,16 @@ protected:
   }
 
 private:
-  static Point<dim> evaluate(const std::vector<MeshData::Position> &cell_nodes, const Point<dim> &unit) {
+  static Point<dim> evaluate(const std::vector<MeshData::Position> &cell_nodes,
+                             const Point<dim> &unit) {
     const Point<dim> origin = point_of<dim>(cell_nodes[0]);
     Tensor<1, dim> offset;
     for (unsigned int n = 1; n < cell_nodes.size(); ++n) {
       double weight = 1;
       for (unsigned int d = 0, rest = n; d < dim; ++d, rest /= 3) {
         const double x = unit[d];
-        weight *= std::array<double, 3>{(1 - x) * (1 - 2 * x), 4 * x * (1 - x), x * (2 * x - 1)}[rest % 3];
+        weight *= std::array<double, 3>{(1 - x) * (1 - 2 * x), 4 * x * (1 - x),
+                                        x * (2 * x - 1)}[rest % 3];
       }
       offset += weight * (point_of<dim>(cell_nodes[n]) - origin);
     }
@@ -99,7 +108,9 @@ void set_boundary_ids(const MeshData &mesh, dealii::Triangulation<dim> &triangul
         MeshData::Element element;
         for (const unsigned int v : face->vertex_indices())
           element.vertices[v] = face->vertex_index(v);
-        if (const auto found = group_sets.find(key_of_part(element, (1U << face->n_vertices()) - 1)); found != group_sets.end())
+        if (const auto found =
+                group_sets.find(key_of_part(element, (1U << face->n_vertices()) - 1));
+            found != group_sets.end())
           face->set_boundary_id(found->second);
       }
 }
@@ -111,10 +122,13 @@ template <int dim>
 void create_triangulation(const MeshData &mesh, dealii::Triangulation<dim> &triangulation) {
   const bool is_cubes = internal::has_cubes<dim>(mesh);
   std::vector<dealii::Point<dim>> vertices(mesh.vertices.size());
-  std::transform(mesh.vertices.begin(), mesh.vertices.end(), vertices.begin(), internal::point_of<dim>);
-  std::vector<dealii::CellData<dim>> cells(mesh.cells.size(), dealii::CellData<dim>(is_cubes ? 1U << dim : dim + 1));
+  std::transform(mesh.vertices.begin(), mesh.vertices.end(), vertices.begin(),
+                 internal::point_of<dim>);
+  std::vector<dealii::CellData<dim>> cells(mesh.cells.size(),
+                                           dealii::CellData<dim>(is_cubes ? 1U << dim : dim + 1));
   for (std::size_t c = 0; c < cells.size(); ++c) {
-    std::copy_n(mesh.cells[c].vertices.begin(), cells[c].vertices.size(), cells[c].vertices.begin());
+    std::copy_n(mesh.cells[c].vertices.begin(), cells[c].vertices.size(),
+                cells[c].vertices.begin());
     cells[c].material_id = mesh.cells[c].group_set;
   }
   // Logical grids and split meshes have consistent edges by construction.

@@ -52,7 +52,8 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
   const DualData<dim> &data = state.data;
   const unsigned int wanted = std::max(data.element.degree, is_straight(data.mapping) ? 1U : 2U);
   const unsigned int degree = data.reference.is_simplex ? std::min(wanted, 2U) : wanted;
-  const VtkCell shape = data.reference.is_simplex ? VtkCell::simplex(dim, degree) : VtkCell::cube(dim, degree);
+  const VtkCell shape =
+      data.reference.is_simplex ? VtkCell::simplex(dim, degree) : VtkCell::cube(dim, degree);
   std::vector<Point<dim>> nodes = unit_nodes<dim>(shape, degree);
   const unsigned int n = nodes.size();
   nodes.push_back(data.reference.center());
@@ -76,9 +77,12 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
       append_vector(file.points, x);
       file.point_data[0].values.push_back(pressure.value(q));
       append_vector(file.point_data[1].values,
-                    state.velocity(c, mobility.varies_within_cells() ? just_inside<dim>(cell, x) : x, pressure.gradient(q)));
+                    state.velocity(c,
+                                   mobility.varies_within_cells() ? just_inside<dim>(cell, x) : x,
+                                   pressure.gradient(q)));
       if (options.conservative_velocity)
-        append_vector(file.point_data[2].values, options.conservative_velocity->value(cell, nodes[q]));
+        append_vector(file.point_data[2].values,
+                      options.conservative_velocity->value(cell, nodes[q]));
     }
     file.offsets.push_back(static_cast<std::int64_t>(file.connectivity.size()));
     const auto permeability = options.viscosity * mobility.value(cell, pressure.mapped.point(n));
@@ -86,13 +90,15 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
     for (const auto &[i, j] : {std::pair(0, 0), {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}})
       file.cell_data[1].values.push_back(j < dim ? permeability[i][j] : 0.);
     if (options.conservative_velocity)
-      file.cell_data[2].values.push_back(options.conservative_velocity->indicators()[cell->active_cell_index()]);
+      file.cell_data[2].values.push_back(
+          options.conservative_velocity->indicators()[cell->active_cell_index()]);
   }
   return file;
 }
 
 template <int dim>
-VtuFile volume_piece(const FlowState<dim> &state, const std::map<std::string, const DistributedVector *> &fields) {
+VtuFile volume_piece(const FlowState<dim> &state,
+                     const std::map<std::string, const DistributedVector *> &fields) {
   const DualData<dim> &data = state.data;
   const VtkCell shape = VtkCell::cube(dim, 1);
   // The corners of all sub-cells, each once, and then their centres.
@@ -101,7 +107,10 @@ VtuFile volume_piece(const FlowState<dim> &state, const std::map<std::string, co
   for (const SubCell<dim> &sub_cell : data.reference.sub_cells)
     for (const Point<dim> &unit : unit_nodes<dim>(shape, 1)) {
       const Point<dim> corner = sub_cell.map(unit);
-      corners.push_back(std::find_if(points.begin(), points.end(), [&](const auto &known) { return known.distance(corner) < 1e-6; }) - points.begin());
+      corners.push_back(
+          std::find_if(points.begin(), points.end(),
+                       [&](const auto &known) { return known.distance(corner) < 1e-6; }) -
+          points.begin());
       if (corners.back() == points.size())
         points.push_back(corner);
     }
@@ -144,17 +153,21 @@ VtuFile volume_piece(const FlowState<dim> &state, const std::map<std::string, co
 } // namespace internal
 
 template <int dim>
-std::filesystem::path write_pressure(const std::filesystem::path &stem, const FlowSolution<dim> &solution,
+std::filesystem::path write_pressure(const std::filesystem::path &stem,
+                                     const FlowSolution<dim> &solution,
                                      const PressureOutputOptions<dim> &options) {
   const auto &state = *solution.internal_data();
-  return internal::write_pieces(stem, state.data.communicator, [&] { return internal::pressure_piece(state, options); });
+  return internal::write_pieces(stem, state.data.communicator,
+                                [&] { return internal::pressure_piece(state, options); });
 }
 
 template <int dim>
-std::filesystem::path write_control_volumes(const std::filesystem::path &stem, const FlowSolution<dim> &solution,
-                                            const std::map<std::string, const DistributedVector *> &fields) {
+std::filesystem::path
+write_control_volumes(const std::filesystem::path &stem, const FlowSolution<dim> &solution,
+                      const std::map<std::string, const DistributedVector *> &fields) {
   const auto &state = *solution.internal_data();
-  return internal::write_pieces(stem, state.data.communicator, [&] { return internal::volume_piece(state, fields); });
+  return internal::write_pieces(stem, state.data.communicator,
+                                [&] { return internal::volume_piece(state, fields); });
 }
 
 template <int dim>
@@ -177,9 +190,14 @@ std::filesystem::path write_streamlines(const std::filesystem::path &stem,
 }
 
 #define DUALFLUX_INSTANTIATE(dim)                                                                  \
-  template std::filesystem::path write_pressure(const std::filesystem::path &, const FlowSolution<dim> &, const PressureOutputOptions<dim> &); \
-  template std::filesystem::path write_control_volumes(const std::filesystem::path &, const FlowSolution<dim> &, const std::map<std::string, const DistributedVector *> &); \
-  template std::filesystem::path write_streamlines(const std::filesystem::path &, const std::vector<std::vector<dealii::Point<dim>>> &);
+  template std::filesystem::path write_pressure(const std::filesystem::path &,                     \
+                                                const FlowSolution<dim> &,                         \
+                                                const PressureOutputOptions<dim> &);               \
+  template std::filesystem::path write_control_volumes(                                            \
+      const std::filesystem::path &, const FlowSolution<dim> &,                                    \
+      const std::map<std::string, const DistributedVector *> &);                                   \
+  template std::filesystem::path write_streamlines(                                                \
+      const std::filesystem::path &, const std::vector<std::vector<dealii::Point<dim>>> &);
 DUALFLUX_INSTANTIATE(2)
 DUALFLUX_INSTANTIATE(3)
 #undef DUALFLUX_INSTANTIATE

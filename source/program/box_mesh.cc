@@ -8,7 +8,8 @@ namespace {
 
 double box_coordinate(const Box &box, const GridSize &cells, unsigned int axis, double steps) {
   const auto n = static_cast<double>(cells[axis]);
-  return steps == n ? box.upper[axis] : box.lower[axis] + (box.upper[axis] - box.lower[axis]) * steps / n;
+  return steps == n ? box.upper[axis]
+                    : box.lower[axis] + (box.upper[axis] - box.lower[axis]) * steps / n;
 }
 
 template <int dim>
@@ -43,23 +44,27 @@ void add_cubes(const Box &box, const GridSize &cells, MeshData &mesh) {
   mesh.vertices.resize(points[0] * points[1] * points[2]);
   for (std::size_t index = 0; index < mesh.vertices.size(); ++index)
     for (std::size_t d = 0, rest = index; d < mesh.dimension; rest /= points[d++])
-      mesh.vertices[index][d] = box_coordinate(box, cells, d, static_cast<double>(rest % points[d]));
+      mesh.vertices[index][d] =
+          box_coordinate(box, cells, d, static_cast<double>(rest % points[d]));
 
   mesh.cells.resize(cells[0] * cells[1] * cells[2]);
   for (std::size_t index = 0; index < mesh.cells.size(); ++index) {
     MeshData::Element &cell = mesh.cells[index];
     cell.shape = mesh.dimension == 2 ? MeshData::Shape::quadrilateral : MeshData::Shape::hexahedron;
     cell.label = index;
-    const GridSize at = {index % cells[0], index / cells[0] % cells[1], index / cells[0] / cells[1]};
+    const GridSize at = {index % cells[0], index / cells[0] % cells[1],
+                         index / cells[0] / cells[1]};
     for (unsigned int v = 0; v < 1U << mesh.dimension; ++v)
-      cell.vertices[v] = at[0] + (v & 1U) + points[0] * (at[1] + (v >> 1U & 1U) + points[1] * (at[2] + (v >> 2U)));
+      cell.vertices[v] =
+          at[0] + (v & 1U) + points[0] * (at[1] + (v >> 1U & 1U) + points[1] * (at[2] + (v >> 2U)));
   }
   mesh.logical_size = cells;
 }
 
 } // namespace
 
-MeshData make_box_mesh(unsigned int dimension, const Box &box, const GridSize &cells, bool is_simplex) {
+MeshData make_box_mesh(unsigned int dimension, const Box &box, const GridSize &cells,
+                       bool is_simplex) {
   MeshData mesh;
   mesh.dimension = dimension;
   if (!is_simplex)

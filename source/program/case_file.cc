@@ -32,7 +32,8 @@ std::pair<std::string, std::string> first_word(const std::string &text) {
 }
 
 std::string without_quotes(const std::string &text) {
-  const bool is_quoted = text.size() > 1 && text.front() == text.back() && (text.front() == '"' || text.front() == '\'');
+  const bool is_quoted = text.size() > 1 && text.front() == text.back() &&
+                         (text.front() == '"' || text.front() == '\'');
   return is_quoted ? text.substr(1, text.size() - 2) : text;
 }
 
@@ -73,7 +74,8 @@ void CaseFile::read(const std::filesystem::path &source, Section *outer, unsigne
       assign(*current, rest, place);
     else if (word == "subsection" && !rest.empty()) {
       if (current != &sections.front())
-        refuse(place, ": Section ", in_quotes(rest), " starts inside ", in_quotes(current->title()), ". Close that with 'end' first.");
+        refuse(place, ": Section ", in_quotes(rest), " starts inside ", in_quotes(current->title()),
+               ". Close that with 'end' first.");
       current = &open_section(rest, place);
       opened_at = place;
     } else if (word == "end" && rest.empty()) {
@@ -82,11 +84,13 @@ void CaseFile::read(const std::filesystem::path &source, Section *outer, unsigne
       current = outer;
     } else if (word == "include" && !rest.empty()) {
       if (depth >= max_case_include_depth || ++n_files_read > max_case_files)
-        refuse(place, ": Includes are nested over ", max_case_include_depth, " deep, or number over ",
-               max_case_files, ". Check for a file that includes itself.");
+        refuse(place, ": Includes are nested over ", max_case_include_depth,
+               " deep, or number over ", max_case_files,
+               ". Check for a file that includes itself.");
       read(source.parent_path() / without_quotes(rest), current, depth + 1);
     } else if (!line.empty())
-      refuse(place, ": Cannot read ", in_quotes(line), ". Write 'set Key = value', 'subsection Name', 'end' or 'include file'.");
+      refuse(place, ": Cannot read ", in_quotes(line),
+             ". Write 'set Key = value', 'subsection Name', 'end' or 'include file'.");
   }
   if (current != outer)
     refuse(opened_at, ": Section ", in_quotes(current->title()), " is never closed. Add 'end'.");
@@ -97,14 +101,16 @@ Section &CaseFile::open_section(const std::string &title, const std::string &pla
   const auto [word, rest] = first_word(title);
   std::vector<std::string> kinds;
   for (const SectionDeclaration &declaration : declarations()) {
-    const bool has_name = declaration.naming != Naming::never && word == folded(declaration.kind) && !rest.empty();
+    const bool has_name =
+        declaration.naming != Naming::never && word == folded(declaration.kind) && !rest.empty();
     if (!has_name && folded(title) != folded(declaration.kind)) {
       if (!declaration.kind.empty())
         kinds.push_back(declaration.kind);
       continue;
     }
     if (!has_name && declaration.naming == Naming::required)
-      refuse(place, ": A ", declaration.kind, " section needs a name. Write 'subsection ", declaration.kind, " NAME'.");
+      refuse(place, ": A ", declaration.kind, " section needs a name. Write 'subsection ",
+             declaration.kind, " NAME'.");
     Section fresh = {&declaration, has_name ? without_quotes(rest) : "", {}, {}};
     Section *&section = sections_by_title[fresh.title()];
     if (section != nullptr)
@@ -113,10 +119,13 @@ Section &CaseFile::open_section(const std::string &title, const std::string &pla
       refuse(place, ": A case has at most ", max_case_sections, " sections. Merge some.");
     fresh.heading = {fresh.name, place + ": " + fresh.title(), true};
     for (const KeyDeclaration &key : declaration.keys)
-      fresh.entries[key.name] = {key.default_value, concatenate(place, ": ", fresh.title(), title.empty() ? "" : "/", key.name), false};
+      fresh.entries[key.name] = {
+          key.default_value,
+          concatenate(place, ": ", fresh.title(), title.empty() ? "" : "/", key.name), false};
     return *(section = &sections.emplace_back(std::move(fresh)));
   }
-  refuse(place, ": Unknown section ", in_quotes(title), ". ", suggestion(word == "exact" || word == "control" ? title : word, kinds));
+  refuse(place, ": Unknown section ", in_quotes(title), ". ",
+         suggestion(word == "exact" || word == "control" ? title : word, kinds));
 }
 
 void CaseFile::assign(Section &section, const std::string &assignment, const std::string &place) {
@@ -128,9 +137,10 @@ void CaseFile::assign(Section &section, const std::string &assignment, const std
   std::vector<std::string> names;
   for (const KeyDeclaration &key : section.declaration->keys) {
     if (folded(key.name) == folded(given)) {
-      section.entries[key.name] = {value.empty() ? key.default_value : value,
-                                   concatenate(place, ": ", section.title(), section.title().empty() ? "" : "/", key.name),
-                                   !value.empty() && value != key.default_value};
+      section.entries[key.name] = {
+          value.empty() ? key.default_value : value,
+          concatenate(place, ": ", section.title(), section.title().empty() ? "" : "/", key.name),
+          !value.empty() && value != key.default_value};
       return;
     }
     names.push_back(key.name);
@@ -139,8 +149,11 @@ void CaseFile::assign(Section &section, const std::string &assignment, const std
   for (const SectionDeclaration &other : declarations())
     for (const KeyDeclaration &key : other.keys)
       if (folded(key.name) == folded(given))
-        advice += " A key of that name belongs " + (other.kind.empty() ? "outside all sections." : "in section " + other.kind + ".");
-  refuse(place, ": Unknown key ", in_quotes(given), section.title().empty() ? " at the top level" : " in section " + section.title(), ". ", advice);
+        advice += " A key of that name belongs " +
+                  (other.kind.empty() ? "outside all sections." : "in section " + other.kind + ".");
+  refuse(place, ": Unknown key ", in_quotes(given),
+         section.title().empty() ? " at the top level" : " in section " + section.title(), ". ",
+         advice);
 }
 
 const Section &CaseFile::operator[](const std::string &kind) const {
@@ -162,7 +175,8 @@ std::filesystem::path CaseFile::path_of(const Entry &entry) const {
     std::replace(name.begin(), name.end(), '\\', '/');
   std::filesystem::path path = file.parent_path() / name;
   if (!std::filesystem::exists(path, error))
-    entry.refuse("The file ", path.string(), " does not exist. Give its path relative to the case file.");
+    entry.refuse("The file ", path.string(),
+                 " does not exist. Give its path relative to the case file.");
   return path;
 }
 

@@ -40,7 +40,7 @@ CommandLine CommandLine::parse(const std::vector<std::string> &arguments) {
       return line;
     }
     if (option == "--output" || option == "--set") {
-      const std::string value = option != argument        ? argument.substr(option.size() + 1)
+      const std::string value = option != argument         ? argument.substr(option.size() + 1)
                                 : i + 1 < arguments.size() ? arguments[++i]
                                                            : "";
       if (value.empty())

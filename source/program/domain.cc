@@ -6,27 +6,65 @@
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
-#include <deal.II/grid/grid_tools.h>
 
 namespace dualflux::program {
 
 namespace {
 
 template <int dim>
-std::unique_ptr<dealii::Triangulation<dim>> empty_triangulation(bool is_simplex, const internal::Communicator &ranks) {
+using PlacedCell = std::pair<dealii::Point<dim>, CellIterator<dim>>;
+
+/// Recursive bisection across the longest extent, which leaves stacks of flat cells whole.
+template <int dim>
+void assign_ranks(PlacedCell<dim> *first, PlacedCell<dim> *last, unsigned int first_rank,
+                  unsigned int n_ranks) {
+  if (n_ranks == 1 || first == last) {
+    std::for_each(first, last,
+                  [&](const auto &placed) { placed.second->set_subdomain_id(first_rank); });
+    return;
+  }
+  std::array<double, dim> extents = {};
+  for (unsigned int d = 0; d < dim; ++d) {
+    const auto [low, high] = std::minmax_element(
+        first, last, [d](const auto &a, const auto &b) { return a.first[d] < b.first[d]; });
+    extents[d] = high->first[d] - low->first[d];
+  }
+  const auto axis = std::max_element(extents.begin(), extents.end()) - extents.begin();
+  PlacedCell<dim> *middle = first + (last - first) * (n_ranks / 2) / n_ranks;
+  std::nth_element(first, middle, last, [axis](const auto &a, const auto &b) {
+    return std::pair(a.first[axis], a.second->index()) <
+           std::pair(b.first[axis], b.second->index());
+  });
+  assign_ranks<dim>(first, middle, first_rank, n_ranks / 2);
+  assign_ranks<dim>(middle, last, first_rank + n_ranks / 2, n_ranks - n_ranks / 2);
+}
+
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>>
+empty_triangulation(const Geology &geology, const internal::Communicator &ranks) {
   using Serial = dealii::Triangulation<dim>;
   using Shared = dealii::parallel::shared::Triangulation<dim>;
   // p4est grades the mesh at vertices, so a serial mesh must too, or results would differ.
   if (ranks.size() == 1)
-    return std::make_unique<Serial>(is_simplex ? Serial::none : Serial::limit_level_difference_at_vertices);
-  if (!is_simplex)
+    return std::make_unique<Serial>(
+        geology.refines_locally ? Serial::limit_level_difference_at_vertices : Serial::none);
+
+  // Every rank holds p4est's coarse mesh, so for a large one that is hardly refined it saves no
+  // memory, and its set-up takes longer than the solve.
+  constexpr std::size_t many_coarse_cells = 20000;
+  const bool is_mostly_coarse = geology.mesh.cells.size() > many_coarse_cells &&
+                                geology.refinements == 0 && !geology.refines_locally;
+  if (!geology.job.is_simplex && !is_mostly_coarse)
     return std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(ranks.get());
-  auto shared = std::make_unique<Shared>(ranks.get(), Serial::none, true, Shared::partition_custom_signal);
+
+  auto shared =
+      std::make_unique<Shared>(ranks.get(), Serial::none, true, Shared::partition_custom_signal);
   const auto partition = [mesh = shared.get(), n_ranks = ranks.size()] {
-    if (mesh->n_active_cells() >= 16 * n_ranks)
-      return dealii::GridTools::partition_triangulation(n_ranks, *mesh, dealii::SparsityTools::Partitioner::metis);
+    std::vector<PlacedCell<dim>> cells;
+    cells.reserve(mesh->n_active_cells());
     for (const auto &cell : mesh->active_cell_iterators())
-      cell->set_subdomain_id(cell->active_cell_index() * n_ranks / mesh->n_active_cells());
+      cells.emplace_back(cell->center(), cell);
+    assign_ranks<dim>(cells.data(), cells.data() + cells.size(), 0, n_ranks);
   };
   shared->signals.create.connect(partition);
   shared->signals.post_refinement.connect(partition);
@@ -49,17 +87,20 @@ FaceSelection select_faces(const Section &section, const Geology &geology) {
   std::vector<std::string> names = group_names(mesh, mesh.dimension - 1);
   for (unsigned int plane = 0; plane < 2 * mesh.dimension; ++plane) {
     names.push_back(std::string(1, "xyz"[plane / 2]) + (plane % 2 == 0 ? "min" : "max"));
-    if (folded(section.name) == names.back() || (geology.is_box && section.name == std::to_string(plane)))
+    if (folded(section.name) == names.back() ||
+        (geology.is_box && section.name == std::to_string(plane)))
       selection.plane = plane;
   }
   selection.is_rest = folded(section.name) == "all";
   if (!selection.plane && !selection.is_rest)
-    section.heading.refuse("The mesh has no boundary called ", in_quotes(section.name), ". Use one of: ", joined(names), ", all.");
+    section.heading.refuse("The mesh has no boundary called ", in_quotes(section.name),
+                           ". Use one of: ", joined(names), ", all.");
   return selection;
 }
 
 template <int dim>
-bool lies_in_plane(const CellIterator<dim> &cell, unsigned int face, unsigned int plane, const Box &box) {
+bool lies_in_plane(const CellIterator<dim> &cell, unsigned int face, unsigned int plane,
+                   const Box &box) {
   const unsigned int axis = plane / 2;
   const double level = (plane % 2 == 0 ? box.lower : box.upper)[axis];
   const double tolerance = 1e-4 * cell->bounding_box().side_length(axis);
@@ -81,8 +122,9 @@ dealii::SymmetricTensor<2, dim> as_tensor(const MeshData::TensorComponents &comp
 } // namespace
 
 template <int dim>
-Domain<dim>::Domain(const CaseFile &case_file, const Geology &geology, const internal::Communicator &ranks)
-    : geology(geology), triangulation(empty_triangulation<dim>(geology.job.is_simplex, ranks)),
+Domain<dim>::Domain(const CaseFile &case_file, const Geology &geology,
+                    const internal::Communicator &ranks)
+    : geology(geology), triangulation(empty_triangulation<dim>(geology, ranks)),
       mapping(create_mapping<dim>(geology.mesh)) {
   create_triangulation(geology.mesh, *triangulation);
   assign_boundaries(case_file);
@@ -122,9 +164,11 @@ void Domain<dim>::assign_boundaries(const CaseFile &case_file) {
     }
   for (unsigned int i = 0; i < sections.size(); ++i)
     if (!is_matched[i])
-      sections[i]->heading.refuse(selections[i].plane ? "No boundary face of a permeable cell lies in that plane of the bounding box."
-                                                      : "That group has no face on the boundary of a permeable cell.",
-                                  " Name another boundary, or remove the section.");
+      sections[i]->heading.refuse(
+          selections[i].plane
+              ? "No boundary face of a permeable cell lies in that plane of the bounding box."
+              : "That group has no face on the boundary of a permeable cell.",
+          " Name another boundary, or remove the section.");
 }
 
 template <int dim>
@@ -148,7 +192,8 @@ void Domain<dim>::refine_locally(const Section &section, const internal::Communi
         }
     });
     JobSize job = geology.job;
-    job.n_cells = static_cast<double>(triangulation->n_global_active_cells()) + ranks.sum(n_flagged) * ((1U << dim) - 1);
+    job.n_cells = static_cast<double>(triangulation->n_global_active_cells()) +
+                  ranks.sum(n_flagged) * ((1U << dim) - 1);
     ranks.together([&] { job.check(times); });
     triangulation->execute_coarsening_and_refinement();
   }
@@ -159,7 +204,8 @@ Position Domain<dim>::center_of(const CellIterator<dim> &cell) const {
   if (geology.mesh.curved_nodes.empty())
     return position_of(cell->center());
   const auto vertices = mapping->get_vertices(cell);
-  return position_of(std::accumulate(vertices.begin(), vertices.end(), dealii::Point<dim>()) / (1U << dim));
+  return position_of(std::accumulate(vertices.begin(), vertices.end(), dealii::Point<dim>()) /
+                     (1U << dim));
 }
 
 template <int dim>
@@ -184,20 +230,22 @@ Mobility<dim> Domain<dim>::mobility(double viscosity) const {
     if (is_impermeable(permeability)) {
       const MeshData::Element &coarse = geology.mesh.cells[cell->index()];
       const Position center = program::center_of(geology.mesh, coarse);
-      permeability = rock.permeability(coarse.group_set, {static_cast<std::size_t>(cell->index()), center, center});
+      permeability = rock.permeability(coarse.group_set,
+                                       {static_cast<std::size_t>(cell->index()), center, center});
     }
     return as_tensor<dim>(permeability) / viscosity;
   };
   if (!rock.varies_within_cells())
     return Mobility<dim>::of_cell(of_cell);
   const bool needs_cell = rock.n_file_cells() > 0 || !geology.mesh.permeability.empty();
-  return Mobility<dim>::of_cell_and_position(
-      [this, &rock, viscosity, of_cell, needs_cell](const CellIterator<dim> &cell, const dealii::Point<dim> &x) {
-        RockSite site = needs_cell ? site_of(cell) : RockSite();
-        site.point = position_of(x);
-        const auto permeability = rock.permeability(cell->material_id(), site);
-        return is_impermeable(permeability) ? of_cell(cell) : as_tensor<dim>(permeability) / viscosity;
-      });
+  return Mobility<dim>::of_cell_and_position([this, &rock, viscosity, of_cell,
+                                              needs_cell](const CellIterator<dim> &cell,
+                                                          const dealii::Point<dim> &x) {
+    RockSite site = needs_cell ? site_of(cell) : RockSite();
+    site.point = position_of(x);
+    const auto permeability = rock.permeability(cell->material_id(), site);
+    return is_impermeable(permeability) ? of_cell(cell) : as_tensor<dim>(permeability) / viscosity;
+  });
 }
 
 template <int dim>

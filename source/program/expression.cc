@@ -14,14 +14,32 @@ namespace {
 
 const std::map<std::string, double> &named_constants() {
   constexpr double day = 86400;
-  static const std::map<std::string, double> constants = {
-      {"pi", M_PI},      {"m", 1},           {"cm", 1e-2},        {"mm", 1e-3},
-      {"km", 1e3},       {"ft", 0.3048},     {"inch", 0.0254},    {"litre", 1e-3},
-      {"bbl", 0.158987294928},               {"mD", millidarcy},  {"darcy", 1e3 * millidarcy},
-      {"cP", 1e-3},      {"Pa", 1},          {"kPa", 1e3},        {"MPa", 1e6},
-      {"mPa", 1e-3},     {"bar", 1e5},       {"atm", 101325},     {"psi", 6894.757293168361},
-      {"kg", 1},         {"s", 1},           {"second", 1},       {"minute", 60},
-      {"hour", 3600},    {"day", day},       {"year", 365.25 * day}};
+  static const std::map<std::string, double> constants = {{"pi", M_PI},
+                                                          {"m", 1},
+                                                          {"cm", 1e-2},
+                                                          {"mm", 1e-3},
+                                                          {"km", 1e3},
+                                                          {"ft", 0.3048},
+                                                          {"inch", 0.0254},
+                                                          {"litre", 1e-3},
+                                                          {"bbl", 0.158987294928},
+                                                          {"mD", millidarcy},
+                                                          {"darcy", 1e3 * millidarcy},
+                                                          {"cP", 1e-3},
+                                                          {"Pa", 1},
+                                                          {"kPa", 1e3},
+                                                          {"MPa", 1e6},
+                                                          {"mPa", 1e-3},
+                                                          {"bar", 1e5},
+                                                          {"atm", 101325},
+                                                          {"psi", 6894.757293168361},
+                                                          {"kg", 1},
+                                                          {"s", 1},
+                                                          {"second", 1},
+                                                          {"minute", 60},
+                                                          {"hour", 3600},
+                                                          {"day", day},
+                                                          {"year", 365.25 * day}};
   return constants;
 }
 
@@ -45,18 +63,32 @@ double remembered(double argument) {
 void define_functions(mu::Parser &parser) {
   parser.DefineFun("sin", remembered<std::sin>);
   parser.DefineFun("cos", remembered<std::cos>);
-  parser.DefineFun("if", +[](double condition, double a, double b) { return std::isnan(condition) ? condition : condition != 0 ? a : b; });
-  parser.DefineFun("pow", +[](double base, double exponent) { return std::pow(base, exponent); });
-  parser.DefineFun("mod", +[](double a, double b) { return a - b * std::floor(a / b); });
-  parser.DefineFun("log", +[](double a) { return std::log(a); });
-  parser.DefineFun("floor", +[](double a) { return std::floor(a); });
-  parser.DefineFun("ceil", +[](double a) { return std::ceil(a); });
-  parser.DefineFun("int", +[](double a) { return std::round(a); });
-  parser.DefineFun("cot", +[](double a) { return 1 / std::tan(a); });
-  parser.DefineFun("sec", +[](double a) { return 1 / std::cos(a); });
-  parser.DefineFun("csc", +[](double a) { return 1 / std::sin(a); });
-  parser.DefineFun("erf", +[](double a) { return std::erf(a); });
-  parser.DefineFun("erfc", +[](double a) { return std::erfc(a); });
+  parser.DefineFun(
+      "if", +[](double condition, double a, double b) {
+        return std::isnan(condition) ? condition : condition != 0 ? a : b;
+      });
+  parser.DefineFun(
+      "pow", +[](double base, double exponent) { return std::pow(base, exponent); });
+  parser.DefineFun(
+      "mod", +[](double a, double b) { return a - b * std::floor(a / b); });
+  parser.DefineFun(
+      "log", +[](double a) { return std::log(a); });
+  parser.DefineFun(
+      "floor", +[](double a) { return std::floor(a); });
+  parser.DefineFun(
+      "ceil", +[](double a) { return std::ceil(a); });
+  parser.DefineFun(
+      "int", +[](double a) { return std::round(a); });
+  parser.DefineFun(
+      "cot", +[](double a) { return 1 / std::tan(a); });
+  parser.DefineFun(
+      "sec", +[](double a) { return 1 / std::cos(a); });
+  parser.DefineFun(
+      "csc", +[](double a) { return 1 / std::sin(a); });
+  parser.DefineFun(
+      "erf", +[](double a) { return std::erf(a); });
+  parser.DefineFun(
+      "erfc", +[](double a) { return std::erfc(a); });
 }
 
 bool is_name_character(char character) {
@@ -64,7 +96,8 @@ bool is_name_character(char character) {
 }
 
 /// The known name that a word is, in any letter case unless that is ambiguous.
-std::string resolve_name(const Entry &entry, const std::string &word, const std::vector<std::string> &names) {
+std::string resolve_name(const Entry &entry, const std::string &word,
+                         const std::vector<std::string> &names) {
   std::vector<std::string> matches;
   std::copy_if(names.begin(), names.end(), std::back_inserter(matches),
                [&](const std::string &name) { return folded(name) == folded(word); });
@@ -73,12 +106,16 @@ std::string resolve_name(const Entry &entry, const std::string &word, const std:
   if (matches.size() == 1)
     return matches[0];
   if (word == "x" || word == "y" || word == "z")
-    entry.refuse("'", word, "' is not available here. Only fields may use coordinates, and in 2D only x and y.");
-  entry.refuse("Unknown name ", in_quotes(word), ". ", suggestion(word, matches.empty() ? names : matches));
+    entry.refuse(
+        "'", word,
+        "' is not available here. Only fields may use coordinates, and in 2D only x and y.");
+  entry.refuse("Unknown name ", in_quotes(word), ". ",
+               suggestion(word, matches.empty() ? names : matches));
 }
 
 /// The formula as muParser wants it.
-std::string normalized_formula(const Entry &entry, const std::string &text, const std::vector<std::string> &names) {
+std::string normalized_formula(const Entry &entry, const std::string &text,
+                               const std::vector<std::string> &names) {
   std::string formula;
   for (std::size_t i = 0; i < text.size();) {
     const char character = text[i];
@@ -92,7 +129,8 @@ std::string normalized_formula(const Entry &entry, const std::string &text, cons
     } else if (character == '&' || character == '|') {
       formula.append(2, character);
       end += text[end] == character ? 1 : 0;
-    } else if (character == '=' && text[end] != '=' && (i == 0 || std::strchr("<>!=", text[i - 1]) == nullptr)) {
+    } else if (character == '=' && text[end] != '=' &&
+               (i == 0 || std::strchr("<>!=", text[i - 1]) == nullptr)) {
       entry.refuse("A single '=' stands in the formula. Write '==' to compare.");
     } else if (character == '(') {
       formula = trimmed(formula) + character;
@@ -106,7 +144,8 @@ std::string normalized_formula(const Entry &entry, const std::string &text, cons
 } // namespace
 
 std::string describe_position(const Position &x, unsigned int dimension) {
-  return internal::concatenate("(", x[0], ", ", x[1], dimension == 3 ? internal::concatenate(", ", x[2]) : "", ")");
+  return internal::concatenate("(", x[0], ", ", x[1],
+                               dimension == 3 ? internal::concatenate(", ", x[2]) : "", ")");
 }
 
 struct Expression::Parser {
@@ -117,7 +156,8 @@ struct Expression::Parser {
   unsigned int dimension = 0;
 };
 
-Expression::Expression(const Entry &entry, const std::string &text, unsigned int dimension, bool has_material)
+Expression::Expression(const Entry &entry, const std::string &text, unsigned int dimension,
+                       bool has_material)
     : parser(std::make_shared<Parser>()) {
   constexpr std::size_t max_formula_length = 10000;
   if (text.empty())
@@ -125,7 +165,8 @@ Expression::Expression(const Entry &entry, const std::string &text, unsigned int
   if (text.size() > max_formula_length)
     entry.refuse("The formula has over ", max_formula_length, " characters. Use a data file.");
   if (split_outside_parentheses(text, ',').size() > 1)
-    entry.refuse(in_quotes(text), " has a bare comma. Use a point for decimals, and semicolons between the components of a field.");
+    entry.refuse(in_quotes(text), " has a bare comma. Use a point for decimals, and semicolons "
+                                  "between the components of a field.");
   parser->entry = {"", entry.place, true};
   parser->dimension = dimension;
   mu::Parser &formula = parser->formula;
@@ -157,7 +198,8 @@ Expression::Expression(const Entry &entry, const std::string &text, unsigned int
       parser.reset();
     }
   } catch (const mu::Parser::exception_type &error) {
-    entry.refuse("Cannot read ", in_quotes(text), ": ", error.GetMsg(), ". Write a number or a formula, such as 300*bar.");
+    entry.refuse("Cannot read ", in_quotes(text), ": ", error.GetMsg(),
+                 ". Write a number or a formula, such as 300*bar.");
   }
 }
 
@@ -168,8 +210,9 @@ double Expression::operator()(const Position &x, double material) const {
   parser->material = material;
   const double value = parser->formula.Eval();
   if (!std::isfinite(value))
-    parser->entry.refuse("The formula is not a finite number at ", describe_position(x, parser->dimension),
-                         ". Check it for a division by zero, or a root or logarithm of a negative number.");
+    parser->entry.refuse(
+        "The formula is not a finite number at ", describe_position(x, parser->dimension),
+        ". Check it for a division by zero, or a root or logarithm of a negative number.");
   return value;
 }
 
@@ -199,7 +242,9 @@ std::vector<double> read_numbers(const Entry &entry, const std::string &text) {
   return numbers;
 }
 
-double read_number(const Entry &entry) { return *read_scalar_field(entry, 0).constant; }
+double read_number(const Entry &entry) {
+  return *read_scalar_field(entry, 0).constant;
+}
 
 double read_positive_number(const Entry &entry) {
   const double value = read_number(entry);
@@ -211,15 +256,18 @@ double read_positive_number(const Entry &entry) {
 Position read_position(const Entry &entry, const std::string &text, unsigned int dimension) {
   const std::vector<double> numbers = read_numbers(entry, text);
   if (numbers.size() != dimension)
-    entry.refuse(in_quotes(text), " has ", numbers.size(), " entries, but the dimension is ", dimension, ". Give one for each axis, or set Dimension.");
+    entry.refuse(in_quotes(text), " has ", numbers.size(), " entries, but the dimension is ",
+                 dimension, ". Give one for each axis, or set Dimension.");
   Position position = {};
   std::copy(numbers.begin(), numbers.end(), position.begin());
   return position;
 }
 
-unsigned int whole_number(const Entry &entry, double value, unsigned int lowest, unsigned int highest) {
+unsigned int whole_number(const Entry &entry, double value, unsigned int lowest,
+                          unsigned int highest) {
   if (value != std::round(value) || value < lowest || value > highest)
-    entry.refuse("The value is ", value, ". Give a whole number from ", lowest, " to ", highest, ".");
+    entry.refuse("The value is ", value, ". Give a whole number from ", lowest, " to ", highest,
+                 ".");
   return static_cast<unsigned int>(value);
 }
 

@@ -21,7 +21,8 @@ std::string describe_position(const Position &x, unsigned int dimension);
 class Expression {
 public:
   /// `text` is all or part of the entry. With dimension 0 it must be a constant.
-  Expression(const Entry &entry, const std::string &text, unsigned int dimension, bool has_material = false);
+  Expression(const Entry &entry, const std::string &text, unsigned int dimension,
+             bool has_material = false);
 
   /// @throws InputError if the value is not finite.
   double operator()(const Position &x, double material = 0) const;
@@ -45,7 +46,8 @@ double read_positive_number(const Entry &entry);
 Position read_position(const Entry &entry, const std::string &text, unsigned int dimension);
 
 /// A value of the entry, checked to be a whole number in a range.
-unsigned int whole_number(const Entry &entry, double value, unsigned int lowest, unsigned int highest);
+unsigned int whole_number(const Entry &entry, double value, unsigned int lowest,
+                          unsigned int highest);
 unsigned int read_whole_number(const Entry &entry, unsigned int lowest, unsigned int highest);
 
 /// The position of the entry's word among the choices.

@@ -25,9 +25,11 @@ Position read_per_axis(const Entry &entry, unsigned int dimension) {
 void check_extent(const Entry &entry, const Box &box, unsigned int dimension) {
   for (unsigned int d = 0; d < dimension; ++d) {
     const double reach = std::max(std::abs(box.lower[d]), std::abs(box.upper[d]));
-    if (const double extent = box.upper[d] - box.lower[d]; !(extent >= std::max(smallest_extent, 1e-9 * reach) && reach <= largest_coordinate))
+    if (const double extent = box.upper[d] - box.lower[d];
+        !(extent >= std::max(smallest_extent, 1e-9 * reach) && reach <= largest_coordinate))
       entry.refuse("The mesh runs from ", box.lower[d], " to ", box.upper[d], " along ", "xyz"[d],
-                   ". Give a positive extent of at least 1e-12 m and 1e-9 of the coordinates, with coordinates below 1e12 m.");
+                   ". Give a positive extent of at least 1e-12 m and 1e-9 of the coordinates, with "
+                   "coordinates below 1e12 m.");
   }
 }
 
@@ -41,9 +43,12 @@ Geology::Geology(const CaseFile &case_file, const JobSize &ranks) : job(ranks) {
   else
     load_file(case_file);
   if (static_cast<double>(rock->n_file_cells()) > 1.5 * job.n_cells)
-    notes.emplace_back("The mesh is coarser than the permeability file. Each cell takes the value at its centre; nothing is averaged.");
+    notes.emplace_back("The mesh is coarser than the permeability file. Each cell takes the value "
+                       "at its centre; nothing is averaged.");
   if (mesh.was_split)
-    notes.emplace_back(mesh.dimension == 2 ? "Each cell was split into one quadrilateral per vertex." : "Each cell was split into one hexahedron per vertex.");
+    notes.emplace_back(mesh.dimension == 2
+                           ? "Each cell was split into one quadrilateral per vertex."
+                           : "Each cell was split into one hexahedron per vertex.");
 }
 
 void Geology::describe_job(const CaseFile &case_file) {
@@ -54,13 +59,16 @@ void Geology::describe_job(const CaseFile &case_file) {
   job.degree = read_whole_number(case_file[""]["Degree"], 1, 12);
   job.is_direct = folded(case_file["Solver"]["Type"].text) == "direct";
   job.writes_fields = read_flag(output["Fields"]);
-  job.reconstructs = read_flag(output["Error bound"]) || output["Streamlines"].is_given || case_file["Adaptivity"]["Maximum unknowns"].is_given;
+  job.reconstructs = read_flag(output["Error bound"]) || output["Streamlines"].is_given ||
+                     case_file["Adaptivity"]["Maximum unknowns"].is_given;
+  refines_locally = case_file["Mesh"]["Refine where"].is_given ||
+                    case_file["Adaptivity"]["Maximum unknowns"].is_given;
   job.transports = folded(case_file["Transport"]["Model"].text) != "none";
 }
 
 bool Geology::must_split(const CaseFile &case_file) {
-  const bool refines_locally = case_file["Mesh"]["Refine where"].is_given || case_file["Adaptivity"]["Maximum unknowns"].is_given;
-  return (read_flag(case_file["Mesh"]["Split cells"]) && !mesh.was_split) || (job.is_simplex && (job.degree > 2 || refines_locally));
+  return (read_flag(case_file["Mesh"]["Split cells"]) && !mesh.was_split) ||
+         (job.is_simplex && (job.degree > 2 || refines_locally));
 }
 
 void Geology::check_size(const Entry &entry, double n_cells, bool will_split) {
@@ -77,7 +85,8 @@ void Geology::check_size(const Entry &entry, double n_cells, bool will_split) {
 void Geology::load_box(const CaseFile &case_file) {
   const Section &section = case_file["Mesh"];
   const unsigned int dimension = mesh.dimension = job.dimension;
-  const bool is_simplex = job.is_simplex = read_choice(section["Cell shape"], {"cube", "simplex"}) == 1;
+  const bool is_simplex = job.is_simplex =
+      read_choice(section["Cell shape"], {"cube", "simplex"}) == 1;
   box.lower = read_per_axis(section["Origin"], dimension);
   const Position size = read_per_axis(section["Size"], dimension);
   const Position counts = read_per_axis(section["Cells"], dimension);
@@ -106,7 +115,9 @@ void Geology::load_box(const CaseFile &case_file) {
     }
     const auto is_even = [](std::size_t count) { return count % 2 == 0; };
     const auto coarse_size = [&] { return cells[0] * cells[1] * cells[2] >> dimension; };
-    for (; !has_holes && std::all_of(cells.begin(), cells.begin() + dimension, is_even) && coarse_size() >= 16; ++refinements)
+    for (; !has_holes && std::all_of(cells.begin(), cells.begin() + dimension, is_even) &&
+           coarse_size() >= 16;
+         ++refinements)
       for (unsigned int d = 0; d < dimension; ++d)
         cells[d] /= 2;
   }
@@ -124,21 +135,27 @@ void Geology::load_file(const CaseFile &case_file) {
   const Section &section = case_file["Mesh"];
   for (const char *key : {"Origin", "Size", "Cells", "Cell shape"})
     if (section[key].is_given)
-      section[key].refuse("This key describes a box, but the mesh comes from a file. Remove one of the two.");
+      section[key].refuse(
+          "This key describes a box, but the mesh comes from a file. Remove one of the two.");
   mesh = read_mesh(case_file.path_of(section["File"]));
   notes = mesh.notes;
-  if (const Entry &dimension = case_file[""]["Dimension"]; dimension.is_given && job.dimension != mesh.dimension)
-    dimension.refuse("The mesh file has dimension ", mesh.dimension, ". Remove the key, or correct it.");
+  if (const Entry &dimension = case_file[""]["Dimension"];
+      dimension.is_given && job.dimension != mesh.dimension)
+    dimension.refuse("The mesh file has dimension ", mesh.dimension,
+                     ". Remove the key, or correct it.");
   job.dimension = mesh.dimension;
   job.is_simplex = n_vertices(mesh.cells.front().shape) == mesh.dimension + 1;
   job.has_general_cells = !job.is_simplex && mesh.logical_size[0] == 0;
   box = bounding_box(mesh);
   check_extent(section["File"], box, mesh.dimension);
   const bool splits = must_split(case_file);
-  check_size(section[refinements > 0 ? "Refinements" : "File"], static_cast<double>(mesh.cells.size()), splits);
+  check_size(section[refinements > 0 ? "Refinements" : "File"],
+             static_cast<double>(mesh.cells.size()), splits);
   rock.emplace(case_file, mesh, box, mesh.logical_size);
-  if (rock->is_uniform() && !case_file["Rock"]["Permeability"].is_given && case_file.named("Rock").empty())
-    notes.emplace_back("Neither the mesh file nor a Rock section gives a permeability, so it is 1 m^2.");
+  if (rock->is_uniform() && !case_file["Rock"]["Permeability"].is_given &&
+      case_file.named("Rock").empty())
+    notes.emplace_back(
+        "Neither the mesh file nor a Rock section gives a permeability, so it is 1 m^2.");
   if (splits)
     split_into_cubes(mesh);
   remove_impermeable_cells(case_file);
@@ -148,15 +165,18 @@ void Geology::remove_impermeable_cells(const CaseFile &case_file) {
   std::vector<bool> is_removed(mesh.cells.size());
   for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
     const Position center = center_of(mesh, mesh.cells[c]);
-    is_removed[c] = is_impermeable(rock->permeability(mesh.cells[c].group_set, {c, center, center}));
+    is_removed[c] =
+        is_impermeable(rock->permeability(mesh.cells[c].group_set, {c, center, center}));
   }
   const std::size_t n_removed = std::count(is_removed.begin(), is_removed.end(), true);
   if (n_removed == mesh.cells.size())
-    internal::refuse(case_file.file.string(), ": The permeability is zero in every cell. Give some a positive one.");
+    internal::refuse(case_file.file.string(),
+                     ": The permeability is zero in every cell. Give some a positive one.");
   if (n_removed == 0)
     return;
   walls = cut_out_cells(mesh, is_removed);
-  notes.push_back(internal::concatenate(n_removed, " cells of zero permeability were removed from the domain."));
+  notes.push_back(internal::concatenate(
+      n_removed, " cells of zero permeability were removed from the domain."));
 }
 
 } // namespace dualflux::program

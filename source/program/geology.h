@@ -22,6 +22,7 @@ public:
   /// The group set of the faces against impermeable cells.
   std::optional<unsigned int> walls;
   bool is_box = false;
+  bool refines_locally = false;
   JobSize job;
   std::vector<std::string> notes;
 

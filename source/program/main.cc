@@ -30,9 +30,11 @@ Failure attempt(const std::function<void()> &work) {
   } catch (const SolverError &error) {
     return {status_solver_failed, error.what()};
   } catch (const std::bad_alloc &) {
-    return {status_solver_failed, "The run is out of memory. Use fewer cells, a lower degree or the iterative solver."};
+    return {status_solver_failed,
+            "The run is out of memory. Use fewer cells, a lower degree or the iterative solver."};
   } catch (const std::exception &error) {
-    return {status_solver_failed, std::string("Unexpected failure; please report it with the case. ") + error.what()};
+    return {status_solver_failed,
+            std::string("Unexpected failure; please report it with the case. ") + error.what()};
   }
 }
 
@@ -42,7 +44,8 @@ void announce(const Failure &failure, MPI_Comm failures) {
   MPI_Request all_failed = MPI_REQUEST_NULL;
   MPI_Ibarrier(failures, &all_failed);
   const unsigned int rank = internal::Communicator(failures).rank();
-  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(10 + std::min(rank, 20U));
+  const auto deadline =
+      std::chrono::steady_clock::now() + std::chrono::seconds(10 + std::min(rank, 20U));
   int is_common = 0;
   while (MPI_Test(&all_failed, &is_common, MPI_STATUS_IGNORE) == MPI_SUCCESS && is_common == 0 &&
          std::chrono::steady_clock::now() < deadline)
@@ -101,4 +104,6 @@ int run_program(int argc, char **argv) {
 } // namespace
 } // namespace dualflux::program
 
-int main(int argc, char **argv) { return dualflux::program::run_program(argc, argv); }
+int main(int argc, char **argv) {
+  return dualflux::program::run_program(argc, argv);
+}

@@ -6,11 +6,13 @@
 
 namespace dualflux::program {
 
-std::vector<unsigned int> find_groups(const MeshData &mesh, unsigned int dimension, const std::string &name) {
+std::vector<unsigned int> find_groups(const MeshData &mesh, unsigned int dimension,
+                                      const std::string &name) {
   std::array<std::vector<unsigned int>, 3> matches;
   for (unsigned int g = 0; g < mesh.groups.size(); ++g)
     if (const MeshData::Group &group = mesh.groups[g]; group.dimension == dimension) {
-      const std::array<bool, 3> tests = {group.name == name, folded(group.name) == folded(name), std::to_string(group.number) == name};
+      const std::array<bool, 3> tests = {group.name == name, folded(group.name) == folded(name),
+                                         std::to_string(group.number) == name};
       for (unsigned int i = 0; i < tests.size(); ++i)
         if (tests[i])
           matches[i].push_back(g);
@@ -26,9 +28,11 @@ std::vector<std::string> group_names(const MeshData &mesh, unsigned int dimensio
   return names;
 }
 
-bool is_in_any(const MeshData &mesh, unsigned int group_set, const std::vector<unsigned int> &groups) {
+bool is_in_any(const MeshData &mesh, unsigned int group_set,
+               const std::vector<unsigned int> &groups) {
   const auto &members = mesh.group_sets[group_set];
-  return std::find_first_of(members.begin(), members.end(), groups.begin(), groups.end()) != members.end();
+  return std::find_first_of(members.begin(), members.end(), groups.begin(), groups.end()) !=
+         members.end();
 }
 
 Box bounding_box(const MeshData &mesh) {

@@ -6,12 +6,14 @@ namespace dualflux::program {
 
 /// The physical groups of a dimension that a section's name means: by name, else by name in any
 /// letter case, else by number.
-std::vector<unsigned int> find_groups(const MeshData &mesh, unsigned int dimension, const std::string &name);
+std::vector<unsigned int> find_groups(const MeshData &mesh, unsigned int dimension,
+                                      const std::string &name);
 
 /// The groups of a dimension, for a message.
 std::vector<std::string> group_names(const MeshData &mesh, unsigned int dimension);
 
-bool is_in_any(const MeshData &mesh, unsigned int group_set, const std::vector<unsigned int> &groups);
+bool is_in_any(const MeshData &mesh, unsigned int group_set,
+               const std::vector<unsigned int> &groups);
 
 struct Box {
   Position lower = {};

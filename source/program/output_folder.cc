@@ -33,17 +33,21 @@ void write_whole_file(const fs::path &file, const std::string &content) {
     internal::refuse("Cannot write ", file.string(), ". Check the free space and the permissions.");
 }
 
-OutputFolder::OutputFolder(fs::path output, const std::string &staging_name, const internal::Communicator &ranks)
-    : folder(std::move(output)), staging(folder / staging_name), checkpoints(staging / "checkpoints"), ranks(ranks) {
+OutputFolder::OutputFolder(fs::path output, const std::string &staging_name,
+                           const internal::Communicator &ranks)
+    : folder(std::move(output)), staging(folder / staging_name),
+      checkpoints(staging / "checkpoints"), ranks(ranks) {
   ranks.together([&] {
     if (ranks.rank() > 0)
       return;
     std::error_code error;
-    for (fs::path path = folder; !path.empty() && !fs::exists(path, error) && !error; path = path.parent_path())
+    for (fs::path path = folder; !path.empty() && !fs::exists(path, error) && !error;
+         path = path.parent_path())
       created.push_back(path);
     fs::create_directories(staging, error);
     if (error)
-      internal::refuse("Cannot write to the output folder ", folder.string(), ": ", error.message(), ". Choose another with --output.");
+      internal::refuse("Cannot write to the output folder ", folder.string(), ": ", error.message(),
+                       ". Choose another with --output.");
   });
 }
 
@@ -59,16 +63,19 @@ OutputFolder::~OutputFolder() {
 void OutputFolder::move_files(Summary &summary) const {
   std::set<std::string> names;
   for (const auto &item : fs::directory_iterator(staging))
-    if (item.is_regular_file() && item.path().extension() != ".part" && item.path().filename() != "summary.json")
+    if (item.is_regular_file() && item.path().extension() != ".part" &&
+        item.path().filename() != "summary.json")
       names.insert(item.path().filename().string());
   summary["files"] = names;
-  write_whole_file(staging / "summary.json", summary.dump(2, ' ', false, Summary::error_handler_t::replace) + "\n");
+  write_whole_file(staging / "summary.json",
+                   summary.dump(2, ' ', false, Summary::error_handler_t::replace) + "\n");
 
   std::vector<std::string> order(names.begin(), names.end());
   order.emplace_back("summary.json");
   for (const std::string &name : order)
     if (fs::is_directory(folder / name))
-      internal::refuse((folder / name).string(), " is a folder, where a file is to go. Move it, or choose another --output.");
+      internal::refuse((folder / name).string(),
+                       " is a folder, where a file is to go. Move it, or choose another --output.");
 
   // Only files that the earlier summary lists are ours to remove.
   Summary earlier;
@@ -79,7 +86,8 @@ void OutputFolder::move_files(Summary &summary) const {
   if (earlier.is_object())
     for (const Summary &item : earlier["files"])
       if (const std::string name = item.is_string() ? item.get<std::string>() : "/";
-          name.find('/') == std::string::npos && names.count(name) == 0 && name != "summary.json" && fs::is_regular_file(folder / name))
+          name.find('/') == std::string::npos && names.count(name) == 0 && name != "summary.json" &&
+          fs::is_regular_file(folder / name))
         fs::remove(folder / name);
   fs::remove_all(staging);
 }
@@ -90,7 +98,8 @@ void OutputFolder::publish(Summary &summary) {
       if (ranks.rank() == 0)
         move_files(summary);
     } catch (const fs::filesystem_error &error) {
-      internal::refuse("Cannot move the results into ", folder.string(), ": ", error.code().message(), ". Check the permissions.");
+      internal::refuse("Cannot move the results into ", folder.string(), ": ",
+                       error.code().message(), ". Check the permissions.");
     }
   });
 }

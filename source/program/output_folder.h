@@ -15,7 +15,8 @@ using Summary = nlohmann::ordered_json;
 class OutputFolder {
 public:
   /// Creates both folders. Collective.
-  OutputFolder(std::filesystem::path folder, const std::string &staging_name, const internal::Communicator &ranks);
+  OutputFolder(std::filesystem::path folder, const std::string &staging_name,
+               const internal::Communicator &ranks);
   OutputFolder(const OutputFolder &) = delete;
   OutputFolder &operator=(const OutputFolder &) = delete;
 

@@ -11,7 +11,8 @@ namespace dualflux::program {
 PropertyGrid::PropertyGrid(const CaseFile &case_file, const Section &rock, Property property,
                            const MeshData &mesh, const Box &box, const GridSize &default_size)
     : mesh(&mesh), box(box) {
-  const Entry &entry = rock[property == Property::permeability ? "Permeability file" : "Porosity file"];
+  const Entry &entry =
+      rock[property == Property::permeability ? "Permeability file" : "Porosity file"];
   read_layout(rock, default_size);
   const std::filesystem::path file = case_file.path_of(entry);
   take_blocks(entry, file, property);
@@ -20,14 +21,17 @@ PropertyGrid::PropertyGrid(const CaseFile &case_file, const Section &rock, Prope
   const double highest = property == Property::porosity ? 1 : HUGE_VAL;
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     std::vector<double> &block = blocks[b];
-    const std::size_t first = mesh.dimension == 2 && block.size() > per_layer ? layer * per_layer : 0;
+    const std::size_t first =
+        mesh.dimension == 2 && block.size() > per_layer ? layer * per_layer : 0;
     if (mesh.dimension == 2)
       block = std::vector<double>(block.data() + first, block.data() + first + per_layer);
     for (std::size_t i = 0; i < block.size(); ++i)
       if (!(block[i] >= 0 && block[i] <= highest))
-        entry.refuse(file.string(), " has ", block[i], " at i, j, k = ", i % size[0] + 1, ", ", i / size[0] % size[1] + 1,
-                     ", ", (first + i) / per_layer + 1, blocks.size() > 1 ? " of block " + std::to_string(b + 1) : "",
-                     property == Property::porosity ? ". A porosity is a fraction from 0 to 1." : ". A permeability cannot be negative.",
+        entry.refuse(file.string(), " has ", block[i], " at i, j, k = ", i % size[0] + 1, ", ",
+                     i / size[0] % size[1] + 1, ", ", (first + i) / per_layer + 1,
+                     blocks.size() > 1 ? " of block " + std::to_string(b + 1) : "",
+                     property == Property::porosity ? ". A porosity is a fraction from 0 to 1."
+                                                    : ". A permeability cannot be negative.",
                      " Correct the value.");
   }
 }
@@ -40,14 +44,16 @@ void PropertyGrid::read_layout(const Section &rock, const GridSize &default_size
   if (cells.is_given) {
     const std::vector<double> numbers = read_numbers(cells, cells.text);
     if (numbers.size() < mesh->dimension || numbers.size() > 3)
-      cells.refuse("There are ", numbers.size(), " entries. Give the file's number of cells along each axis.");
+      cells.refuse("There are ", numbers.size(),
+                   " entries. Give the file's number of cells along each axis.");
     size[2] = 1;
     for (unsigned int d = 0; d < numbers.size(); ++d)
       size[d] = whole_number(cells, numbers[d], 1, max_file_cells);
     if (std::accumulate(numbers.begin(), numbers.end(), 1., std::multiplies<>()) > max_file_cells)
       cells.refuse("A file has at most ", max_file_cells, " cells. Check the numbers.");
   } else if (size[0] == 0)
-    cells.refuse("The mesh has no grid of its own for the file. Give the file's number of cells along each axis.");
+    cells.refuse("The mesh has no grid of its own for the file. Give the file's number of cells "
+                 "along each axis.");
 
   const Entry &chosen = rock["Layer"];
   if (chosen.is_given && mesh->dimension == 3)
@@ -59,7 +65,8 @@ void PropertyGrid::read_layout(const Section &rock, const GridSize &default_size
   layer = chosen.is_given ? read_whole_number(chosen, 1, size[2]) - 1 : 0;
 }
 
-void PropertyGrid::take_blocks(const Entry &entry, const std::filesystem::path &file, Property property) {
+void PropertyGrid::take_blocks(const Entry &entry, const std::filesystem::path &file,
+                               Property property) {
   PropertyData data = read_properties(file, size);
   const bool is_porosity = property == Property::porosity;
   const std::size_t n = size[0] * size[1] * size[2];
@@ -79,9 +86,11 @@ void PropertyGrid::take_blocks(const Entry &entry, const std::filesystem::path &
         blocks.push_back(data.arrays[data.arrays.count(name) > 0 ? name : first]);
   }
   for (const std::vector<double> &block : blocks)
-    if (block.size() != n && !(is_porosity && mesh->dimension == 2 && block.size() == size[0] * size[1]))
-      entry.refuse(file.string(), " has ", block.size(), " values, but a grid of ", size[0], " x ", size[1], " x ", size[2],
-                   " cells needs ", n, is_porosity ? "" : ", or " + std::to_string(3 * n) + " for Kx, Ky and Kz",
+    if (block.size() != n &&
+        !(is_porosity && mesh->dimension == 2 && block.size() == size[0] * size[1]))
+      entry.refuse(file.string(), " has ", block.size(), " values, but a grid of ", size[0], " x ",
+                   size[1], " x ", size[2], " cells needs ", n,
+                   is_porosity ? "" : ", or " + std::to_string(3 * n) + " for Kx, Ky and Kz",
                    ". Set File cells to the file's grid.");
 }
 

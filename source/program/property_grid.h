@@ -20,8 +20,8 @@ public:
   enum class Property { permeability, porosity };
 
   /// `default_size` is the grid that applies without File cells; zero if there is none.
-  PropertyGrid(const CaseFile &case_file, const Section &rock, Property property, const MeshData &mesh,
-               const Box &box, const GridSize &default_size);
+  PropertyGrid(const CaseFile &case_file, const Section &rock, Property property,
+               const MeshData &mesh, const Box &box, const GridSize &default_size);
 
   /// The value along an axis, in the file's units.
   double value(const RockSite &site, unsigned int axis) const {

@@ -14,7 +14,8 @@ void Report::print(const std::string &label, const std::string &text) {
   std::string start = label;
   start.resize(indent, ' ');
   for (std::size_t first = 0; first < text.size(); start.assign(indent, ' ')) {
-    std::size_t end = text.size() - first > width - indent ? text.rfind(' ', first + width - indent) : text.size();
+    std::size_t end = text.size() - first > width - indent ? text.rfind(' ', first + width - indent)
+                                                           : text.size();
     if (end == std::string::npos || end <= first)
       end = std::min(text.find(' ', first + 1), text.size());
     std::cout << start << text.substr(first, end - first) << std::endl;
@@ -31,7 +32,8 @@ std::string rounded(double value, int digits) {
 }
 
 std::string duration_text(double seconds) {
-  for (const auto &[length, name] : {std::pair(365.25 * 86400, " years"), {86400, " days"}, {3600, " h"}, {60, " min"}})
+  for (const auto &[length, name] :
+       {std::pair(365.25 * 86400, " years"), {86400, " days"}, {3600, " h"}, {60, " min"}})
     if (seconds >= 3 * length)
       return rounded(seconds / length) + name;
   return rounded(seconds) + " s";

@@ -24,7 +24,8 @@ void record_discretization(const DarcyProblem<dim> &problem, Results &results);
 
 /// The balance, boundary rates, probes, errors and warnings.
 template <int dim>
-void record_flow(const CaseFile &case_file, const Settings<dim> &settings, const FlowSolution<dim> &flow, Results &results);
+void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
+                 const FlowSolution<dim> &flow, Results &results);
 
 template <int dim>
 void record_bounds(const ConservativeVelocity<dim> &velocity, Results &results);

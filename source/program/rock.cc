@@ -10,7 +10,8 @@ namespace dualflux::program {
 
 namespace {
 
-MeshData::TensorComponents tensor_from(const std::array<double, 6> &values, std::size_t count, unsigned int dimension) {
+MeshData::TensorComponents tensor_from(const std::array<double, 6> &values, std::size_t count,
+                                       unsigned int dimension) {
   if (count == 1)
     return {values[0], values[0], dimension == 3 ? values[0] : 0., 0, 0, 0};
   if (dimension == 2)
@@ -32,27 +33,35 @@ bool is_definite(const MeshData::TensorComponents &k, unsigned int dimension) {
 
 } // namespace
 
-Rock::Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box, const GridSize &default_file_size)
-    : mesh(mesh), case_name(case_file.file.string()), permeabilities(mesh.group_sets.size()), porosities(mesh.group_sets.size()) {
+Rock::Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box,
+           const GridSize &default_file_size)
+    : mesh(mesh), case_name(case_file.file.string()), permeabilities(mesh.group_sets.size()),
+      porosities(mesh.group_sets.size()) {
   add_section(case_file, case_file["Rock"], box, default_file_size);
   for (const Section *section : case_file.named("Rock"))
     add_section(case_file, *section, box, default_file_size);
   require(permeabilities, mesh.permeability.empty(), "permeability");
 }
 
-void Rock::add_section(const CaseFile &case_file, const Section &section, const Box &box, const GridSize &default_file_size) {
+void Rock::add_section(const CaseFile &case_file, const Section &section, const Box &box,
+                       const GridSize &default_file_size) {
   const unsigned int dimension = mesh.dimension;
   const std::vector<unsigned int> groups = find_groups(mesh, dimension, section.name);
   // Cells in no group have material id 0.
   const bool is_ungrouped = groups.empty() && section.name == "0";
-  if (const auto names = group_names(mesh, dimension); !section.name.empty() && groups.empty() && !is_ungrouped)
+  if (const auto names = group_names(mesh, dimension);
+      !section.name.empty() && groups.empty() && !is_ungrouped)
     section.heading.refuse("The mesh has no group of cells called ", in_quotes(section.name), ". ",
-                           names.empty() ? "It has no groups at all, so use a Rock section without a name." : "It has: " + joined(names) + ".");
+                           names.empty()
+                               ? "It has no groups at all, so use a Rock section without a name."
+                               : "It has: " + joined(names) + ".");
   for (const char *key : {"File cells", "Layer"})
-    if (section[key].is_given && !section["Permeability file"].is_given && !section["Porosity file"].is_given)
+    if (section[key].is_given && !section["Permeability file"].is_given &&
+        !section["Porosity file"].is_given)
       section[key].refuse("This section names no file. Add one, or remove the key.");
 
-  for (const auto property : {PropertyGrid::Property::permeability, PropertyGrid::Property::porosity}) {
+  for (const auto property :
+       {PropertyGrid::Property::permeability, PropertyGrid::Property::porosity}) {
     const bool is_porosity = property == PropertyGrid::Property::porosity;
     const std::string key = is_porosity ? "Porosity" : "Permeability";
     const Entry &formula = section[key];
@@ -66,27 +75,34 @@ void Rock::add_section(const CaseFile &case_file, const Section &section, const 
     if (file.is_given)
       source->grid.emplace(case_file, section, property, mesh, box, default_file_size);
     else
-      source->components = is_porosity ? std::vector{read_scalar_field(formula, dimension)} : read_field(formula, dimension);
-    if (const std::size_t n = source->components.size(); n > 1 && n != dimension && n != dimension * (dimension + 1) / 2)
-      formula.refuse("There are ", n, " components. Give k; or the diagonal; or ", dimension == 2 ? "xx; yy; xy." : "xx; yy; zz; xy; xz; yz.");
+      source->components = is_porosity ? std::vector{read_scalar_field(formula, dimension)}
+                                       : read_field(formula, dimension);
+    if (const std::size_t n = source->components.size();
+        n > 1 && n != dimension && n != dimension * (dimension + 1) / 2)
+      formula.refuse("There are ", n, " components. Give k; or the diagonal; or ",
+                     dimension == 2 ? "xx; yy; xy." : "xx; yy; zz; xy; xz; yz.");
     Sources &sources = is_porosity ? porosities : permeabilities;
     for (unsigned int set = 0; set < sources.size(); ++set)
-      if (section.name.empty() || (is_ungrouped ? mesh.group_sets[set].empty() : is_in_any(mesh, set, groups)))
+      if (section.name.empty() ||
+          (is_ungrouped ? mesh.group_sets[set].empty() : is_in_any(mesh, set, groups)))
         sources[set] = source;
   }
 }
 
 void Rock::require(const Sources &sources, bool deck_has_none, const char *property) const {
-  if (!deck_has_none || std::all_of(sources.begin(), sources.end(), [](const auto &source) { return !source; }))
+  if (!deck_has_none ||
+      std::all_of(sources.begin(), sources.end(), [](const auto &source) { return !source; }))
     return;
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)
     if (const unsigned int set = mesh.cells[c].group_set; !sources[set]) {
       std::vector<std::string> names;
       for (const unsigned int g : mesh.group_sets[set])
-        names.push_back(mesh.groups[g].name.empty() ? std::to_string(mesh.groups[g].number) : mesh.groups[g].name);
-      internal::refuse(case_name, ": No Rock section gives a ", property, " to ", describe_cell(mesh, c),
-                       names.empty() ? ", which is in no group" : " of group " + joined(names),
-                       ", although other cells have one. Add a section for it, or one without a name.");
+        names.push_back(mesh.groups[g].name.empty() ? std::to_string(mesh.groups[g].number)
+                                                    : mesh.groups[g].name);
+      internal::refuse(
+          case_name, ": No Rock section gives a ", property, " to ", describe_cell(mesh, c),
+          names.empty() ? ", which is in no group" : " of group " + joined(names),
+          ", although other cells have one. Add a section for it, or one without a name.");
     }
 }
 
@@ -95,15 +111,19 @@ MeshData::TensorComponents Rock::permeability(unsigned int group_set, const Rock
   std::array<double, 6> values = {1};
   MeshData::TensorComponents tensor = {};
   if (source == nullptr)
-    tensor = mesh.permeability.empty() ? tensor_from(values, 1, mesh.dimension) : mesh.permeability[site.coarse_cell];
+    tensor = mesh.permeability.empty() ? tensor_from(values, 1, mesh.dimension)
+                                       : mesh.permeability[site.coarse_cell];
   else {
     const std::size_t count = source->grid ? mesh.dimension : source->components.size();
     for (unsigned int i = 0; i < count; ++i)
-      values[i] = source->grid ? millidarcy * source->grid->value(site, i) : source->components[i](site.point);
+      values[i] = source->grid ? millidarcy * source->grid->value(site, i)
+                               : source->components[i](site.point);
     tensor = tensor_from(values, count, mesh.dimension);
   }
   if (!is_impermeable(tensor) && !is_definite(tensor, mesh.dimension))
-    internal::refuse(source != nullptr ? source->entry.place : case_name + ": Mesh/File, " + describe_cell(mesh, site.coarse_cell),
+    internal::refuse(source != nullptr
+                         ? source->entry.place
+                         : case_name + ": Mesh/File, " + describe_cell(mesh, site.coarse_cell),
                      ": The permeability at ", describe_position(site.point, mesh.dimension),
                      " is not positive definite: it is negative or zero in some direction. Make it "
                      "positive in all directions, or zero in all to remove the cell.");
@@ -114,15 +134,18 @@ double Rock::porosity(unsigned int group_set, const RockSite &site) const {
   const Source *source = porosities[group_set].get();
   if (source == nullptr)
     return mesh.porosity.empty() ? 1. : mesh.porosity[site.coarse_cell];
-  const double value = source->grid ? source->grid->value(site, 0) : source->components[0](site.point);
+  const double value =
+      source->grid ? source->grid->value(site, 0) : source->components[0](site.point);
   if (value < 0 || value > 1)
-    source->entry.refuse("The porosity at ", describe_position(site.point, mesh.dimension), " is ", value, ". Give a fraction from 0 to 1.");
+    source->entry.refuse("The porosity at ", describe_position(site.point, mesh.dimension), " is ",
+                         value, ". Give a fraction from 0 to 1.");
   return value;
 }
 
 bool Rock::varies_within_cells() const {
   return std::any_of(permeabilities.begin(), permeabilities.end(), [](const auto &source) {
-    return source && std::any_of(source->components.begin(), source->components.end(), [](const Expression &part) { return !part.constant; });
+    return source && std::any_of(source->components.begin(), source->components.end(),
+                                 [](const Expression &part) { return !part.constant; });
   });
 }
 

@@ -8,7 +8,8 @@ namespace dualflux::program {
 class Rock {
 public:
   /// Refers to the mesh, which may afterwards lose cells or have them split.
-  Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box, const GridSize &default_file_size);
+  Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box,
+       const GridSize &default_file_size);
 
   /// In m². It is zero, or positive definite.
   MeshData::TensorComponents permeability(unsigned int group_set, const RockSite &site) const;
@@ -36,7 +37,8 @@ private:
   };
   using Sources = std::vector<std::shared_ptr<const Source>>;
 
-  void add_section(const CaseFile &case_file, const Section &section, const Box &box, const GridSize &default_file_size);
+  void add_section(const CaseFile &case_file, const Section &section, const Box &box,
+                   const GridSize &default_file_size);
   void require(const Sources &sources, bool deck_has_none, const char *property) const;
 
   const MeshData &mesh;

@@ -17,25 +17,28 @@ namespace {
 
 /// A run with transport keeps its checkpoints under a name that only the same input gives, so it
 /// resumes by itself and never takes up another's.
-std::string staging_name(const CaseFile &case_file, const Geology &geology, const internal::Communicator &ranks) {
+std::string staging_name(const CaseFile &case_file, const Geology &geology,
+                         const internal::Communicator &ranks) {
   if (!geology.job.transports)
     return internal::concatenate(".partial-", static_cast<long>(ranks.max(getpid())));
   const std::uint32_t data = internal::checksum(geology.mesh.vertices, geology.rock->checksum());
-  return internal::concatenate("unfinished-", ranks.size(), "-", std::hex, std::setfill('0'), std::setw(8),
-                               internal::checksum(case_file.canonical_text(), data));
+  return internal::concatenate("unfinished-", ranks.size(), "-", std::hex, std::setfill('0'),
+                               std::setw(8), internal::checksum(case_file.canonical_text(), data));
 }
 
 template <int dim>
 class CaseRun {
 public:
-  CaseRun(const CommandLine &command, const CaseFile &case_file, const Geology &geology, Results &results)
+  CaseRun(const CommandLine &command, const CaseFile &case_file, const Geology &geology,
+          Results &results)
       : command(command), case_file(case_file), results(results), settings(case_file),
         output(command.output, staging_name(case_file, geology, results.ranks), results.ranks),
         domain(case_file, geology, results.ranks) {
     settings.attach(domain);
     settings.options.iteration.progress = [&](unsigned int iteration, double residual) {
       if (results.report.is_quiet() && !is_stepping)
-        results.report.line("Solving", "iteration ", iteration, ", relative residual ", rounded(residual, 2));
+        results.report.line("Solving", "iteration ", iteration, ", relative residual ",
+                            rounded(residual, 2));
     };
     end_phase("mesh");
   }
@@ -62,7 +65,8 @@ public:
     results.summary["seconds"] = seconds;
     results.summary["peak_memory_bytes"] = static_cast<std::uint64_t>(memory);
     output.publish(results.summary);
-    results.report.line("Results", command.output.string(), " (", duration_text(total_seconds), ", ", std::lround(memory / (1U << 20U)), " MiB)");
+    results.report.line("Results", command.output.string(), " (", duration_text(total_seconds),
+                        ", ", std::lround(memory / (1U << 20U)), " MiB)");
   }
 
   Summary seconds;
@@ -71,7 +75,9 @@ private:
   void end_phase(const char *name) { seconds[name] = stopwatch.lap(); }
 
   std::unique_ptr<DarcyProblem<dim>> make_problem() const {
-    return std::make_unique<DarcyProblem<dim>>(*domain.mapping, *domain.triangulation, domain.geology.job.degree, settings.model, settings.options);
+    return std::make_unique<DarcyProblem<dim>>(*domain.mapping, *domain.triangulation,
+                                               domain.geology.job.degree, settings.model,
+                                               settings.options);
   }
 
   void solve() {
@@ -87,10 +93,15 @@ private:
     }
     const SolverStatistics &statistics = problem->statistics();
     const bool is_direct = statistics.type == SolverType::direct;
-    seconds.update({{"setup", statistics.setup_seconds}, {"assembly", statistics.assembly_seconds}, {"solve", statistics.solve_seconds}});
-    results.summary["solver"] = {{"type", is_direct ? "direct" : "iterative"}, {"iterations", iterations}};
-    results.report.line("Solver", settings.options.method == Method::galerkin ? "Galerkin, " : "Conservative, ",
-                        is_direct ? "direct" : std::to_string(statistics.iterations) + " iterations", ", ", duration_text(statistics.solve_seconds));
+    seconds.update({{"setup", statistics.setup_seconds},
+                    {"assembly", statistics.assembly_seconds},
+                    {"solve", statistics.solve_seconds}});
+    results.summary["solver"] = {{"type", is_direct ? "direct" : "iterative"},
+                                 {"iterations", iterations}};
+    results.report.line(
+        "Solver", settings.options.method == Method::galerkin ? "Galerkin, " : "Conservative, ",
+        is_direct ? "direct" : std::to_string(statistics.iterations) + " iterations", ", ",
+        duration_text(statistics.solve_seconds));
   }
 
   void adapt() {
@@ -102,16 +113,21 @@ private:
     adaptivity.observe = [&](const AdaptiveResult<dim> &state) {
       const auto n_unknowns = state.problem->dual_mesh().get_dof_handler().n_dofs();
       iterations += state.problem->statistics().iterations;
-      Summary cycle = {{"unknowns", n_unknowns}, {"error_estimate", state.velocity.error_estimate()}};
+      Summary cycle = {{"unknowns", n_unknowns},
+                       {"error_estimate", state.velocity.error_estimate()}};
       if (const auto bounds = state.velocity.rate_bounds())
         cycle["rate_bounds"] = {{"lower", bounds->lower}, {"upper", bounds->upper}};
       results.summary["adaptivity"].push_back(cycle);
-      results.report.line("Refining", "cycle ", state.cycle, ": ", n_unknowns, " unknowns, error estimate ", rounded(state.velocity.error_estimate()));
+      results.report.line("Refining", "cycle ", state.cycle, ": ", n_unknowns,
+                          " unknowns, error estimate ", rounded(state.velocity.error_estimate()));
       if (n_unknowns > adaptivity.max_unknowns)
-        record_warning("The first mesh already has more than Adaptivity/Maximum unknowns, so it was not refined.", results);
+        record_warning("The first mesh already has more than Adaptivity/Maximum unknowns, so it "
+                       "was not refined.",
+                       results);
       return true;
     };
-    AdaptiveResult<dim> result = solve_adaptively(*domain.triangulation, [&] { return make_problem(); }, adaptivity);
+    AdaptiveResult<dim> result = solve_adaptively(
+        *domain.triangulation, [&] { return make_problem(); }, adaptivity);
     problem = std::move(result.problem);
     flow = result.solution;
     velocity = result.velocity;
@@ -124,12 +140,15 @@ private:
         record_flow(case_file, settings, *flow, results);
     const bool has_two_phases = settings.transport->fluids.has_value();
     is_stepping = true;
-    const auto transport = has_two_phases ? std::make_unique<Transport<dim>>(*problem, *settings.transport)
-                                          : std::make_unique<Transport<dim>>(*flow, *settings.transport);
+    const auto transport = has_two_phases
+                               ? std::make_unique<Transport<dim>>(*problem, *settings.transport)
+                               : std::make_unique<Transport<dim>>(*flow, *settings.transport);
     run_transport(*transport, settings, output, command.restart, results);
-    results.summary["solver"]["iterations"] = iterations + transport->totals().n_pressure_iterations;
+    results.summary["solver"]["iterations"] =
+        iterations + transport->totals().n_pressure_iterations;
     if (has_two_phases && velocity)
-      results.report.line("Note", "The error estimate and the streamlines are those of water alone.");
+      results.report.line("Note",
+                          "The error estimate and the streamlines are those of water alone.");
     flow = transport->flow();
     end_phase("transport");
   }
@@ -145,7 +164,8 @@ private:
     if (!settings.writes_fields)
       return;
     const bool has_two_phases = settings.transport && settings.transport->fluids;
-    write_pressure(output.staging / "pressure", *flow, {settings.viscosity, has_two_phases ? std::nullopt : velocity});
+    write_pressure(output.staging / "pressure", *flow,
+                   {settings.viscosity, has_two_phases ? std::nullopt : velocity});
     if (settings.wants_time_of_flight) {
       const DistributedVector times = time_of_flight<dim>(*flow, domain.porosity());
       write_control_volumes(output.staging / "volumes", *flow, {{"time_of_flight", &times}});
@@ -197,21 +217,29 @@ void run_case(const CommandLine &command, const internal::Communicator &ranks) {
   std::optional<Geology> geology;
   ranks.together([&] {
     case_file.emplace(command.case_file, command.settings);
-    results.report.line("Case", command.case_file.string(), ranks.size() > 1 ? ", on " + std::to_string(ranks.size()) + " ranks" : "");
+    results.report.line("Case", command.case_file.string(),
+                        ranks.size() > 1 ? ", on " + std::to_string(ranks.size()) + " ranks" : "");
     geology.emplace(*case_file, job);
   });
-  results.summary = {{"version", DUALFLUX_VERSION}, {"case", command.case_file.filename().string()}, {"ranks", ranks.size()},
-                     {"notes", geology->notes}, {"warnings", Summary::array()}};
+  results.summary = {{"version", DUALFLUX_VERSION},
+                     {"case", command.case_file.filename().string()},
+                     {"ranks", ranks.size()},
+                     {"notes", geology->notes},
+                     {"warnings", Summary::array()}};
   for (const std::string &note : geology->notes)
     results.report.line("Note", note);
 
   try {
-    (geology->mesh.dimension == 2 ? run_in_dimension<2> : run_in_dimension<3>)(command, *case_file, *geology, results, stopwatch);
+    (geology->mesh.dimension == 2 ? run_in_dimension<2> : run_in_dimension<3>)(command, *case_file,
+                                                                               *geology, results,
+                                                                               stopwatch);
   } catch (const InputError &error) {
     // The library's messages know nothing of the case file.
     const std::string message = error.what();
     const std::string file = command.case_file.string();
-    throw InputError(message.rfind(file, 0) == 0 || message.rfind("--set", 0) == 0 ? message : file + ": " + message);
+    throw InputError(message.rfind(file, 0) == 0 || message.rfind("--set", 0) == 0
+                         ? message
+                         : file + ": " + message);
   }
 }
 

@@ -29,8 +29,10 @@ std::int64_t label_of(double value) {
 
 std::pair<double, double> read_water_and_oil(const Entry &entry, double lowest, double highest) {
   const std::vector<double> numbers = read_numbers(entry, entry.text);
-  if (numbers.size() != 2 || std::min(numbers[0], numbers[1]) < lowest || std::max(numbers[0], numbers[1]) > highest)
-    entry.refuse("Give two numbers from ", lowest, " to ", highest, ": the water's, then the oil's.");
+  if (numbers.size() != 2 || std::min(numbers[0], numbers[1]) < lowest ||
+      std::max(numbers[0], numbers[1]) > highest)
+    entry.refuse("Give two numbers from ", lowest, " to ", highest,
+                 ": the water's, then the oil's.");
   return {numbers[0], numbers[1]};
 }
 
@@ -45,12 +47,17 @@ TwoPhaseFluids read_fluids(const Section &section, double viscosity, double dens
   TwoPhaseFluids fluids;
   if (section["Oil viscosity"].is_given)
     fluids.viscosity_ratio = read_positive_number(section["Oil viscosity"]) / viscosity;
-  fluids.oil_density = section["Oil density"].is_given ? read_density(section["Oil density"]) : density;
-  std::tie(fluids.water_exponent, fluids.oil_exponent) = read_water_and_oil(section["Corey exponents"], 1, 10);
-  std::tie(fluids.residual_water, fluids.residual_oil) = read_water_and_oil(section["Residual saturations"], 0, 0.99);
+  fluids.oil_density =
+      section["Oil density"].is_given ? read_density(section["Oil density"]) : density;
+  std::tie(fluids.water_exponent, fluids.oil_exponent) =
+      read_water_and_oil(section["Corey exponents"], 1, 10);
+  std::tie(fluids.residual_water, fluids.residual_oil) =
+      read_water_and_oil(section["Residual saturations"], 0, 0.99);
   const Entry &table = section["Relative permeabilities"];
-  if (table.is_given && (section["Corey exponents"].is_given || section["Residual saturations"].is_given))
-    table.refuse("The table replaces Corey exponents and Residual saturations. Give only one of the two forms.");
+  if (table.is_given &&
+      (section["Corey exponents"].is_given || section["Residual saturations"].is_given))
+    table.refuse("The table replaces Corey exponents and Residual saturations. Give only one of "
+                 "the two forms.");
   for (const std::string &row : read_rows(table)) {
     const std::vector<double> numbers = read_numbers(table, row);
     if (numbers.size() != 3)
@@ -94,7 +101,8 @@ void Settings<dim>::read_flow(const CaseFile &case_file) {
       model.outflows.push_back({id, as_field<dim>(outflow)});
   }
   for (const Section *section : case_file.named("Well")) {
-    Well<dim> well = {section->name, as_point<dim>((*section)["Position"]), read_number((*section)["Rate"])};
+    Well<dim> well = {section->name, as_point<dim>((*section)["Position"]),
+                      read_number((*section)["Rate"])};
     if ((*section)["End"].is_given)
       well.end = as_point<dim>((*section)["End"]);
     model.wells.push_back(well);
@@ -104,13 +112,16 @@ void Settings<dim>::read_flow(const CaseFile &case_file) {
 template <int dim>
 void Settings<dim>::read_solver(const CaseFile &case_file) {
   const Section &solver = case_file["Solver"];
-  options.method = static_cast<Method>(read_choice(case_file[""]["Method"], {"conservative", "galerkin"}));
-  options.solver = static_cast<SolverType>(read_choice(solver["Type"], {"auto", "direct", "iterative"}));
+  options.method =
+      static_cast<Method>(read_choice(case_file[""]["Method"], {"conservative", "galerkin"}));
+  options.solver =
+      static_cast<SolverType>(read_choice(solver["Type"], {"auto", "direct", "iterative"}));
   options.iteration.tolerance = read_positive_number(solver["Tolerance"]);
   if (options.iteration.tolerance >= 1)
     solver["Tolerance"].refuse("The tolerance is relative. Give a value below 1.");
   options.iteration.max_iterations = read_whole_number(solver["Maximum iterations"], 1, 1000000);
-  options.iteration.multigrid = static_cast<IterationSettings::Multigrid>(read_choice(solver["Multigrid"], {"boomeramg", "ml"}));
+  options.iteration.multigrid = static_cast<IterationSettings::Multigrid>(
+      read_choice(solver["Multigrid"], {"boomeramg", "ml"}));
   if (const Entry &entry = case_file["Adaptivity"]["Maximum unknowns"]; entry.is_given)
     max_unknowns = read_whole_number(entry, 1, 2000000000);
 
@@ -118,7 +129,10 @@ void Settings<dim>::read_solver(const CaseFile &case_file) {
   if (volumes["Vertex label"].is_given && volumes["Cell label"].is_given)
     volumes["Cell label"].refuse("The section also sets Vertex label. Give only one of the two.");
   if (volumes["Vertex label"].is_given)
-    options.control_volumes.vertex_label = [field = as_field<dim>(volumes["Vertex label"])](const dealii::Point<dim> &x) { return label_of(field(x)); };
+    options.control_volumes.vertex_label =
+        [field = as_field<dim>(volumes["Vertex label"])](const dealii::Point<dim> &x) {
+          return label_of(field(x));
+        };
   if (volumes["Cell label"].is_given)
     cell_label = read_scalar_field(volumes["Cell label"], dim, true);
 }
@@ -134,7 +148,8 @@ void Settings<dim>::read_transport(const Section &section) {
   n_reports = read_whole_number(section["Reports"], 1, 9999);
   transport.emplace();
   transport->initial_value = as_field<dim>(section["Initial value"]);
-  transport->scheme = static_cast<TransportScheme>(read_choice(section["Scheme"], {"upwind", "second-order"}));
+  transport->scheme =
+      static_cast<TransportScheme>(read_choice(section["Scheme"], {"upwind", "second-order"}));
   transport->step_factor = read_positive_number(section["Step factor"]);
   transport->mobility_change = read_number(section["Mobility change"]);
   if (kind == 2)
@@ -149,7 +164,8 @@ void Settings<dim>::read_output(const CaseFile &case_file) {
   if (const Entry &entry = exact["Gradient"]; entry.is_given) {
     const std::vector<Expression> components = read_field(entry, dim);
     if (components.size() != dim || !exact_pressure)
-      entry.refuse("Give ", dim, " components separated by semicolons, and also the exact Pressure.");
+      entry.refuse("Give ", dim,
+                   " components separated by semicolons, and also the exact Pressure.");
     exact_gradient = [components](const dealii::Point<dim> &x) {
       dealii::Tensor<1, dim> gradient;
       for (unsigned int d = 0; d < dim; ++d)
@@ -178,17 +194,21 @@ void Settings<dim>::check_combinations(const CaseFile &case_file) const {
       {transport.has_value(), &case_file["Transport"]["Model"]}};
   for (const auto &[is_wanted, entry] : needs_vertex_volumes)
     if (is_wanted && has_chosen_volumes)
-      entry->refuse("This needs every vertex volume to balance. Remove it, or the Control volumes section.");
+      entry->refuse(
+          "This needs every vertex volume to balance. Remove it, or the Control volumes section.");
 }
 
 template <int dim>
 void Settings<dim>::attach(const Domain<dim> &domain) {
   model.mobility = domain.mobility(viscosity);
-  const auto is_covered = [&](const BoundaryValue<dim> &boundary) { return !domain.has_faces[boundary.id - 1]; };
+  const auto is_covered = [&](const BoundaryValue<dim> &boundary) {
+    return !domain.has_faces[boundary.id - 1];
+  };
   for (auto *list : {&model.pressures, &model.outflows})
     list->erase(std::remove_if(list->begin(), list->end(), is_covered), list->end());
   if (cell_label)
-    options.control_volumes.cell_label = [&domain, label = *cell_label](const CellIterator<dim> &cell) {
+    options.control_volumes.cell_label = [&domain,
+                                          label = *cell_label](const CellIterator<dim> &cell) {
       return label_of(label(domain.center_of(cell), domain.material_of(cell)));
     };
   if (transport)

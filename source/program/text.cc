@@ -9,7 +9,9 @@ namespace dualflux::program {
 std::string trimmed(const std::string &text) {
   constexpr const char *white_space = " \t\r\n\f\v";
   const std::size_t first = text.find_first_not_of(white_space);
-  return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(white_space) + 1 - first);
+  return first == std::string::npos
+             ? ""
+             : text.substr(first, text.find_last_not_of(white_space) + 1 - first);
 }
 
 std::string folded(const std::string &text) {
@@ -65,9 +67,12 @@ std::size_t edit_distance(const std::string &a, const std::string &b) {
 
 std::string suggestion(const std::string &given, const std::vector<std::string> &known) {
   const std::string wanted = folded(given.substr(0, 100));
-  const auto distance = [&](const std::string &name) { return edit_distance(wanted, folded(name)); };
-  const auto best = std::min_element(known.begin(), known.end(),
-                                     [&](const auto &a, const auto &b) { return distance(a) < distance(b); });
+  const auto distance = [&](const std::string &name) {
+    return edit_distance(wanted, folded(name));
+  };
+  const auto best = std::min_element(known.begin(), known.end(), [&](const auto &a, const auto &b) {
+    return distance(a) < distance(b);
+  });
   if (best != known.end() && 3 * distance(*best) <= wanted.size())
     return "Did you mean '" + *best + "'?";
   return "Use one of: " + joined(known) + ".";

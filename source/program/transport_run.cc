@@ -35,8 +35,10 @@ std::string content_of(const std::filesystem::path &file) {
 template <int dim>
 class TransportRun {
 public:
-  TransportRun(Transport<dim> &transport, const Settings<dim> &settings, const OutputFolder &output, Results &results)
-      : transport(transport), settings(settings), output(output), results(results), ranks(results.ranks),
+  TransportRun(Transport<dim> &transport, const Settings<dim> &settings, const OutputFolder &output,
+               Results &results)
+      : transport(transport), settings(settings), output(output), results(results),
+        ranks(results.ranks),
         field_name(settings.transport->fluids ? "saturation" : "concentration") {}
 
   void run(bool restart) {
@@ -62,7 +64,9 @@ public:
   }
 
 private:
-  double time_of(unsigned int report) const { return settings.end_time * (1. * report / settings.n_reports); }
+  double time_of(unsigned int report) const {
+    return settings.end_time * (1. * report / settings.n_reports);
+  }
 
   std::filesystem::path checkpoint(unsigned int report, const std::string &part) const {
     return output.checkpoints / (numbered("report", report) + "." + part);
@@ -80,11 +84,13 @@ private:
     try {
       transport.load(stream);
     } catch (const InputError &failure) {
-      internal::refuse(output.checkpoints.string(), ": ", failure.what(), " To start again, add --restart.");
+      internal::refuse(output.checkpoints.string(), ": ", failure.what(),
+                       " To start again, add --restart.");
     }
     rows = content_of(checkpoint(report, "csv"));
     last_sample = transport.time();
-    results.report.line("Transport", "Resuming at ", duration_text(transport.time()), " from ", output.staging.string());
+    results.report.line("Transport", "Resuming at ", duration_text(transport.time()), " from ",
+                        output.staging.string());
     return report;
   }
 
@@ -108,8 +114,9 @@ private:
   void sample_rates() {
     last_sample = transport.time();
     const auto add_row = [&](const char *kind, const std::string &name, const OutletRates &rates) {
-      rows += internal::concatenate(std::setprecision(17), transport.time(), ",", kind, ",", csv_text(name), ",",
-                                    rates.total, ",", rates.carried, ",", rates.fraction, "\n");
+      rows += internal::concatenate(std::setprecision(17), transport.time(), ",", kind, ",",
+                                    csv_text(name), ",", rates.total, ",", rates.carried, ",",
+                                    rates.fraction, "\n");
     };
     for (unsigned int w = 0; w < settings.model.wells.size(); ++w)
       add_row("well", settings.model.wells[w].name, transport.well_rates(w));
@@ -123,15 +130,17 @@ private:
       sample_rates();
     elapsed += stopwatch.lap();
     if (results.report.is_quiet())
-      results.report.line("Transport", duration_text(time), " of ", duration_text(settings.end_time), " (",
-                          rounded(100 * time / settings.end_time), "%), about ",
-                          duration_text(std::ceil(elapsed * (settings.end_time - time) / (time - start_time))), " left");
+      results.report.line(
+          "Transport", duration_text(time), " of ", duration_text(settings.end_time), " (",
+          rounded(100 * time / settings.end_time), "%), about ",
+          duration_text(std::ceil(elapsed * (settings.end_time - time) / (time - start_time))),
+          " left");
   }
 
   void write_fields(unsigned int report) const {
     if (settings.writes_fields)
-      flush_to_disk(write_control_volumes(output.staging / numbered("transport", report), transport.flow(),
-                                          {{field_name, &transport.values()}}));
+      flush_to_disk(write_control_volumes(output.staging / numbered("transport", report),
+                                          transport.flow(), {{field_name, &transport.values()}}));
   }
 
   void write_series() const {
@@ -139,14 +148,18 @@ private:
       if (ranks.rank() > 0)
         return;
       write_whole_file(output.staging / "rates.csv",
-                       (settings.transport->fluids ? "time,kind,name,total_outflow,water_outflow,water_cut\n"
-                                                   : "time,kind,name,total_outflow,tracer_outflow,tracer_fraction\n") + rows);
+                       (settings.transport->fluids
+                            ? "time,kind,name,total_outflow,water_outflow,water_cut\n"
+                            : "time,kind,name,total_outflow,tracer_outflow,tracer_fraction\n") +
+                           rows);
       if (!settings.writes_fields)
         return;
-      std::string series = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+      std::string series =
+          "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
       for (unsigned int report = 0; report <= settings.n_reports; ++report)
-        series += internal::concatenate(std::setprecision(17), "<DataSet timestep=\"", time_of(report), "\" file=\"",
-                                        numbered("transport", report), ranks.size() > 1 ? ".pvtu" : ".vtu", "\"/>\n");
+        series += internal::concatenate(
+            std::setprecision(17), "<DataSet timestep=\"", time_of(report), "\" file=\"",
+            numbered("transport", report), ranks.size() > 1 ? ".pvtu" : ".vtu", "\"/>\n");
       write_whole_file(output.staging / "transport.pvd", series + "</Collection>\n</VTKFile>\n");
     });
   }
@@ -167,8 +180,8 @@ private:
 } // namespace
 
 template <int dim>
-void run_transport(Transport<dim> &transport, const Settings<dim> &settings, const OutputFolder &output,
-                   bool restart, Results &results) {
+void run_transport(Transport<dim> &transport, const Settings<dim> &settings,
+                   const OutputFolder &output, bool restart, Results &results) {
   TransportRun<dim>(transport, settings, output, results).run(restart);
 
   const TransportTotals totals = transport.totals();
@@ -184,18 +197,25 @@ void run_transport(Transport<dim> &transport, const Settings<dim> &settings, con
                                   {"pressure_solves", totals.n_pressure_solves}};
   Report &report = results.report;
   report.line("Transport", duration_text(settings.end_time), " in ", totals.n_steps, " steps",
-              settings.transport->fluids ? ", with " + std::to_string(totals.n_pressure_solves) + " pressure solves" : "");
-  report.line(settings.transport->fluids ? "Water" : "Tracer", rounded(totals.injected, 6), " m^3 injected, ", rounded(totals.stored, 6),
-              " m^3 stored, ", rounded(100 * outlet_fraction), "% of the outflow at the end");
-  report.line("", "Values from ", rounded(totals.minimum, 6), " to ", rounded(totals.maximum, 6), ", balance error ",
-              rounded(totals.balance_error(), 2));
+              settings.transport->fluids
+                  ? ", with " + std::to_string(totals.n_pressure_solves) + " pressure solves"
+                  : "");
+  report.line(settings.transport->fluids ? "Water" : "Tracer", rounded(totals.injected, 6),
+              " m^3 injected, ", rounded(totals.stored, 6), " m^3 stored, ",
+              rounded(100 * outlet_fraction), "% of the outflow at the end");
+  report.line("", "Values from ", rounded(totals.minimum, 6), " to ", rounded(totals.maximum, 6),
+              ", balance error ", rounded(totals.balance_error(), 2));
   if (totals.minimum < -1e-8 || totals.maximum > 1 + 1e-8 || totals.balance_error() > 1e-8)
     record_warning(std::string("Values left the range from 0 to 1, or mass was lost.") +
-                       (settings.options.method == Method::galerkin ? " Galerkin's fluxes do not balance; use Method = conservative." : ""),
+                       (settings.options.method == Method::galerkin
+                            ? " Galerkin's fluxes do not balance; use Method = conservative."
+                            : ""),
                    results);
 }
 
-template void run_transport(Transport<2> &, const Settings<2> &, const OutputFolder &, bool, Results &);
-template void run_transport(Transport<3> &, const Settings<3> &, const OutputFolder &, bool, Results &);
+template void run_transport(Transport<2> &, const Settings<2> &, const OutputFolder &, bool,
+                            Results &);
+template void run_transport(Transport<3> &, const Settings<3> &, const OutputFolder &, bool,
+                            Results &);
 
 } // namespace dualflux::program

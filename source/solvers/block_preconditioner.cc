@@ -79,7 +79,8 @@ void BlockPreconditioner<dim>::solve_balance(DistributedVector &pressure,
 }
 
 template <int dim>
-std::vector<double> BlockPreconditioner<dim>::gather_regions(const DistributedVector &vector) const {
+std::vector<double>
+BlockPreconditioner<dim>::gather_regions(const DistributedVector &vector) const {
   std::vector<double> values(regions.size(), 0.);
   for (std::size_t i = 0; i < regions.size(); ++i)
     if (vector.in_local_range(regions[i]))

@@ -131,8 +131,8 @@ unsigned int BlockIterativeSolver<dim>::solve(const BlockMatrix &matrix, BlockVe
     const double rounding = internal::epsilon * load.block(1).linfty_norm();
     if (deficit.linfty_norm() <= rounding)
       break;
-    n_iterations += iteration->solver.restore_balance(correction, deficit,
-                                                      rounding / deficit.linfty_norm());
+    n_iterations +=
+        iteration->solver.restore_balance(correction, deficit, rounding / deficit.linfty_norm());
     x.block(0) += correction;
   }
   internal::deliver_solution(data, x, solution);

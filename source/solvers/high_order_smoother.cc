@@ -78,14 +78,14 @@ HighOrderSmoother<dim>::HighOrderSmoother(const SystemOperator<dim> &system)
         });
   }
 
-  // Ranks that share an unknown weigh their corrections by their part of its diagonal. Across a
-  // hanging face a rank's own matrix can be singular, so there it takes the whole diagonal.
+  // Ranks that share an unknown each take its whole diagonal, since their own part alone can be
+  // nearly singular, and weigh their corrections by that part.
   sum_and_share(ghosted);
   std::vector<double> diagonal(dofs.size());
   for (unsigned int row = 0; row < dofs.size(); ++row) {
     const double share = 1 / (scales[row] * scales[row] * ghosted.local_element(dofs[row]));
-    diagonal[row] = data.has_hanging_nodes ? 1 / share : 1.;
-    scales[row] *= share * std::sqrt(diagonal[row]);
+    diagonal[row] = 1 / share;
+    scales[row] *= std::sqrt(share);
   }
 
   data.communicator.together([&] {

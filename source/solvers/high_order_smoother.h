@@ -21,7 +21,8 @@ public:
 
 private:
   Lists<Weighted> number_unknowns();
-  bool factorize(const std::vector<float> &matrix, const std::vector<double> &diagonal, double shift);
+  bool factorize(const std::vector<float> &matrix, const std::vector<double> &diagonal,
+                 double shift);
 
   const DualData<dim> &data;
   /// The local unknown of each row.

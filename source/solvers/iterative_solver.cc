@@ -9,10 +9,8 @@ namespace dualflux::internal {
 
 namespace {
 
-inline double knob2(const char *name, double fallback) { const char *v = std::getenv(name); return v ? std::atof(v) : fallback; }
-
 /// Restarting this early costs few iterations, and keeps the basis smaller than the rest.
-const unsigned int krylov_basis_size = knob2("KB", 12);
+constexpr unsigned int krylov_basis_size = 10;
 
 template <typename Vector>
 struct Action {
@@ -88,9 +86,10 @@ unsigned int IterativeSolver<dim>::solve(SystemVector &x, const SystemVector &lo
   for (const unsigned int basis_size : {krylov_basis_size, 5 * krylov_basis_size}) {
     const bool is_first = basis_size == krylov_basis_size;
     const unsigned int done = n_iterations;
-    dealii::ReductionControl control(
-        is_first ? std::min(settings.max_iterations, 12 * basis_size) : settings.max_iterations - done,
-        settings.tolerance * size, is_first ? settings.tolerance : 0., false, false);
+    dealii::ReductionControl control(is_first ? std::min(settings.max_iterations, 12 * basis_size)
+                                              : settings.max_iterations - done,
+                                     settings.tolerance * size, is_first ? settings.tolerance : 0.,
+                                     false, false);
     const bool has_converged = run_gmres<SystemVector>(
         {multiply}, inverse, x, load, control, basis_size, false,
         [&](unsigned int step, double value) { observe(done + step, value); });

@@ -28,8 +28,6 @@ void for_each_global_row(const Lists<Weighted> &rows, const Partitioner &layout,
   }
 }
 
-inline double knob(const char *name, double fallback) { const char *v = std::getenv(name); return v ? std::atof(v) : fallback; }
-
 class BoomerAmg : public Multigrid {
 public:
   BoomerAmg(Lists<Weighted> rows, const Partitioner &layout, unsigned int dim)
@@ -85,17 +83,18 @@ private:
     HYPRE_BoomerAMGCreate(&solver);
     HYPRE_BoomerAMGSetMaxIter(solver, 1);
     HYPRE_BoomerAMGSetTol(solver, 0.);
-    HYPRE_BoomerAMGSetStrongThreshold(solver, dim == 2 ? knob("ST", 0.4) : knob("ST", 0.5));
-    HYPRE_BoomerAMGSetCoarsenType(solver, knob("CO", 10));
-    HYPRE_BoomerAMGSetPMaxElmts(solver, knob("PM", 4));
-    HYPRE_BoomerAMGSetMaxRowSum(solver, knob("RS", 0.9));
-    HYPRE_BoomerAMGSetRelaxOrder(solver, knob("RO", 0));
-    HYPRE_BoomerAMGSetNumSweeps(solver, knob("SW", 1));
+    // The best of those tried on uniform boxes and on SPE10, whose flat cells need the threshold.
+    constexpr HYPRE_Int hmis = 10;
+    constexpr HYPRE_Int pmis = 8;
+    HYPRE_BoomerAMGSetStrongThreshold(solver, dim == 2 ? 0.25 : 0.5);
+    HYPRE_BoomerAMGSetCoarsenType(solver, dim == 2 ? hmis : pmis);
     HYPRE_BoomerAMGSetKeepTranspose(solver, 1);
-    HYPRE_BoomerAMGSetPrintLevel(solver, knob("PL", 0));
+    // For the sizes of the levels, when studying how a run scales.
+    HYPRE_BoomerAMGSetPrintLevel(solver,
+                                 std::getenv("DUALFLUX_PRINT_MULTIGRID") != nullptr ? 1 : 0);
+    // hypre's flags here are only warnings, and the outer iteration judges the result.
+    HYPRE_BoomerAMGSetup(solver, object_of(matrix), object_of(load), object_of(result));
     HYPRE_ClearAllErrors();
-    if (HYPRE_BoomerAMGSetup(solver, object_of(matrix), object_of(load), object_of(result)) != 0)
-      HYPRE_ClearAllErrors(); // Only warnings; the outer iteration judges the result.
   }
 
   static HYPRE_ParCSRMatrix object_of(HYPRE_IJMatrix handle) {

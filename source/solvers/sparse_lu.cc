@@ -75,7 +75,8 @@ void check_umfpack(SuiteSparse_long status) {
   if (status == UMFPACK_ERROR_out_of_memory)
     throw SolverError("The direct solver ran out of memory. Use the iterative solver.");
   if (status < 0)
-    throw SolverError(concatenate("UMFPACK failed with status ", status, ". Try the iterative solver."));
+    throw SolverError(
+        concatenate("UMFPACK failed with status ", status, ". Try the iterative solver."));
 }
 
 } // namespace
@@ -132,8 +133,9 @@ bool SparseLu::factorize(std::vector<MatrixEntry> entries, std::size_t n_definit
   if (symbolic == nullptr)
     check_umfpack(umfpack_dl_symbolic(n, n, kept.outerIndexPtr(), kept.innerIndexPtr(),
                                       kept.valuePtr(), &symbolic, control.data(), info.data()));
-  const auto status = umfpack_dl_numeric(kept.outerIndexPtr(), kept.innerIndexPtr(), kept.valuePtr(),
-                                         symbolic, &numeric, control.data(), info.data());
+  const auto status =
+      umfpack_dl_numeric(kept.outerIndexPtr(), kept.innerIndexPtr(), kept.valuePtr(), symbolic,
+                         &numeric, control.data(), info.data());
   check_umfpack(status);
   return status == UMFPACK_OK && !(is_rank_in_doubt && info[UMFPACK_RCOND] < 1e-13);
 }

@@ -145,7 +145,8 @@ Lists<Weighted> VertexSpace<dim>::expand_vertices() const {
       expansion.items.push_back({volume_of[dof], weight});
   };
   for (unsigned int dof = 0; dof < volume_of.size(); ++dof) {
-    if (const auto hanging = data.hanging_vertices.find(dof); hanging == data.hanging_vertices.end())
+    if (const auto hanging = data.hanging_vertices.find(dof);
+        hanging == data.hanging_vertices.end())
       add(dof, 1.);
     else
       for (const unsigned int corner : hanging->second)

@@ -36,7 +36,8 @@ Number word_at(const std::string &bytes, std::size_t index) {
 template <typename State, typename Visitor>
 void for_each_word(State &state, const Visitor &visit) {
   auto &totals = state.totals;
-  for (auto *number : {&state.time, &totals.injected, &totals.produced, &totals.minimum, &totals.maximum})
+  for (auto *number :
+       {&state.time, &totals.injected, &totals.produced, &totals.minimum, &totals.maximum})
     visit(*number);
   for (auto *count : {&totals.n_steps, &totals.n_pressure_solves, &totals.n_pressure_iterations})
     visit(*count);
@@ -69,16 +70,21 @@ void Checkpoint::read(std::istream &stream) {
   if (bytes.compare(0, word_size, checkpoint_magic) != 0)
     refuse("The data are not a checkpoint of dualflux. Pass what Transport::save() wrote.");
   if (word_at<std::uint64_t>(bytes, 1) != checkpoint_version)
-    refuse("The checkpoint has format ", word_at<std::uint64_t>(bytes, 1), ", and this release reads format ",
-           checkpoint_version, ". Use a newer release of dualflux.");
-  if (word_at<std::uint64_t>(bytes, 2) != fingerprint || word_at<std::uint64_t>(bytes, 3) != values.size())
-    refuse("The checkpoint belongs to another problem or number of ranks. Resume with the same ones.");
+    refuse("The checkpoint has format ", word_at<std::uint64_t>(bytes, 1),
+           ", and this release reads format ", checkpoint_version,
+           ". Use a newer release of dualflux.");
+  if (word_at<std::uint64_t>(bytes, 2) != fingerprint ||
+      word_at<std::uint64_t>(bytes, 3) != values.size())
+    refuse(
+        "The checkpoint belongs to another problem or number of ranks. Resume with the same ones.");
   std::size_t n_words = 0;
   for_each_word(*this, [&](auto) { ++n_words; });
   bytes += read_exactly(stream, n_words * word_size);
   if (word_at<std::uint64_t>(read_exactly(stream, word_size), 0) != checksum(bytes))
     refuse("The checkpoint is damaged: its checksum is wrong. Use an earlier one, or start again.");
-  for_each_word(*this, [&](auto &number) { number = word_at<std::decay_t<decltype(number)>>(bytes, index++); });
+  for_each_word(*this, [&](auto &number) {
+    number = word_at<std::decay_t<decltype(number)>>(bytes, index++);
+  });
 }
 
 } // namespace dualflux::internal

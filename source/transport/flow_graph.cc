@@ -31,7 +31,8 @@ FlowGraph::FlowGraph(const DualData<dim> &data, const Porosity<dim> &porosity,
       for (unsigned int q = 0; q < mapped.size(); ++q) {
         const Point<dim> x = mapped.point(q);
         const double weight = rule.weights[q] * mapped.determinant(q);
-        const double pores = weight * (porosity ? checked_fraction(porosity(cell, x), "porosity", x) : 1.);
+        const double pores =
+            weight * (porosity ? checked_fraction(porosity(cell, x), "porosity", x) : 1.);
         const double value = checked_fraction(initial_value(x), "initial value", x);
         const std::array<double, 4> terms = {pores, value * pores, weight, value * weight};
         for (unsigned int i = 0; i < terms.size(); ++i)
@@ -46,7 +47,8 @@ FlowGraph::FlowGraph(const DualData<dim> &data, const Porosity<dim> &porosity,
   pore_volumes.assign(integrals[0].begin(), integrals[0].end());
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
     const unsigned int first = pore_volumes[v] > 0 ? 0 : 2;
-    initial_means.local_element(v) = integrals[first + 1].local_element(v) / integrals[first].local_element(v);
+    initial_means.local_element(v) =
+        integrals[first + 1].local_element(v) / integrals[first].local_element(v);
     for (const unsigned int f : data.volume_faces[v])
       if (const auto &face = data.faces[f]; face.outside != no_index)
         links.items.push_back({face.inside == v ? face.outside : face.inside, f, 0., 0.});
@@ -61,7 +63,9 @@ void FlowGraph::set_flow(const FlowState<dim> &flow) {
   injections.assign(size(), 0.);
   productions.assign(size(), 0.);
   outflows.assign(size(), 0.);
-  const auto add_rate = [&](unsigned int v, double rate) { (rate > 0 ? injections : productions)[v] += std::abs(rate); };
+  const auto add_rate = [&](unsigned int v, double rate) {
+    (rate > 0 ? injections : productions)[v] += std::abs(rate);
+  };
   for (const WellShare &share : flow.discretization.loads.wells)
     add_rate(share.volume, share.rate);
 
@@ -87,7 +91,8 @@ void FlowGraph::set_buoyancy(const DualData<dim> &data, const std::vector<double
   has_buoyancy = true;
   for (unsigned int v = 0; v < size(); ++v)
     for (std::size_t k = links.starts[v]; k < links.starts[v + 1]; ++k)
-      links.items[k].buoyancy = data.sign(links.items[k].face, v) * face_values[links.items[k].face];
+      links.items[k].buoyancy =
+          data.sign(links.items[k].face, v) * face_values[links.items[k].face];
 }
 
 #define DUALFLUX_INSTANTIATE(dim)                                                                  \

@@ -16,7 +16,8 @@ FluxCorrection<dim>::FluxCorrection(const DualData<dim> &data, const FlowGraph &
     };
     Tensor<2, dim> normal_matrix = 1e-10 * dealii::unit_symmetric_tensor<dim>();
     for (const auto &link : graph.links[v])
-      normal_matrix += outer_product(way_to(link), data.volume_centers[link.neighbor] - data.volume_centers[v]);
+      normal_matrix +=
+          outer_product(way_to(link), data.volume_centers[link.neighbor] - data.volume_centers[v]);
     const Tensor<2, dim> inverse = invert(normal_matrix);
     for (const auto &link : graph.links[v]) {
       gradient_weights.push_back(inverse * way_to(link));
@@ -78,8 +79,11 @@ void FluxCorrection<dim>::find_excess_fluxes(const UpwindScheme &upwind) {
       double change = slopes[dim].local_element(from);
       for (unsigned int d = 0; d < dim; ++d)
         change += slopes[d].local_element(from) * offset[d];
-      excess[k] = change == 0 ? 0. : link.flux * (function.fraction(upwind.stage.local_element(from) + change).value -
-                                                  upwind.stage_fractions[from]);
+      excess[k] =
+          change == 0
+              ? 0.
+              : link.flux * (function.fraction(upwind.stage.local_element(from) + change).value -
+                             upwind.stage_fractions[from]);
     }
 }
 
@@ -101,7 +105,9 @@ void FluxCorrection<dim>::find_allowances(UpwindScheme &upwind, double step) {
       loss += std::max(excess[k], 0.);
     }
     const double room = graph.pore_volumes[v] / step;
-    const auto share = [](double available, double wanted) { return wanted > available ? available / wanted : 1.; };
+    const auto share = [](double available, double wanted) {
+      return wanted > available ? available / wanted : 1.;
+    };
     may_gain.local_element(v) = share(room * (highest - after[v]), gain);
     may_lose.local_element(v) = share(room * (after[v] - lowest), loss);
   }
@@ -118,8 +124,10 @@ void FluxCorrection<dim>::apply(UpwindScheme &upwind, double step) {
     double outflow = 0;
     for (std::size_t k = graph.links.starts[v]; k < graph.links.starts[v + 1]; ++k) {
       const unsigned int neighbor = graph.links.items[k].neighbor;
-      outflow += excess[k] * (excess[k] > 0 ? std::min(may_lose.local_element(v), may_gain.local_element(neighbor))
-                                            : std::min(may_gain.local_element(v), may_lose.local_element(neighbor)));
+      outflow +=
+          excess[k] * (excess[k] > 0
+                           ? std::min(may_lose.local_element(v), may_gain.local_element(neighbor))
+                           : std::min(may_gain.local_element(v), may_lose.local_element(neighbor)));
     }
     if (outflow != 0)
       upwind.result.local_element(v) -= step * outflow / graph.pore_volumes[v];

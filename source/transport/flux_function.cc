@@ -12,8 +12,10 @@ void check_table(const PermeabilityTable &table) {
   for (std::size_t i = 0; i < table.size(); ++i) {
     const auto &[s, water, oil] = table[i];
     const bool is_valid = s >= 0 && s <= 1 && water >= 0 && oil >= 0 && std::isnormal(water + oil);
-    if (!is_valid || (i > 0 && !(s > table[i - 1].water_saturation && water >= table[i - 1].water && oil <= table[i - 1].oil)))
-      refuse("Row ", i + 1, " of the relative permeabilities is not valid. Saturations must rise "
+    if (!is_valid || (i > 0 && !(s > table[i - 1].water_saturation && water >= table[i - 1].water &&
+                                 oil <= table[i - 1].oil)))
+      refuse("Row ", i + 1,
+             " of the relative permeabilities is not valid. Saturations must rise "
              "within [0, 1], water's values must not fall, oil's must not rise, and one phase must "
              "always be mobile.");
   }
@@ -26,7 +28,8 @@ void check_corey(const TwoPhaseFluids &fluids) {
   for (const double exponent : {fluids.water_exponent, fluids.oil_exponent})
     if (!(exponent >= 1 && exponent <= 10))
       refuse("A Corey exponent is ", exponent, ". Give values from 1 to 10.");
-  if (!(fluids.residual_water >= 0 && fluids.residual_oil >= 0 && fluids.residual_water + fluids.residual_oil <= 0.99))
+  if (!(fluids.residual_water >= 0 && fluids.residual_oil >= 0 &&
+        fluids.residual_water + fluids.residual_oil <= 0.99))
     refuse("The residual saturations are ", fluids.residual_water, " and ", fluids.residual_oil,
            ". Give values from 0 up that add up to at most 0.99.");
 }
@@ -35,7 +38,8 @@ TwoPhaseFluids::TableRow interpolate(const PermeabilityTable &table, double s) {
   const auto after = std::find_if(table.begin() + 1, table.end() - 1,
                                   [s](const auto &row) { return row.water_saturation >= s; });
   const auto &before = after[-1];
-  const double t = std::clamp((s - before.water_saturation) / (after->water_saturation - before.water_saturation), 0., 1.);
+  const double t = std::clamp(
+      (s - before.water_saturation) / (after->water_saturation - before.water_saturation), 0., 1.);
   return {s, (1 - t) * before.water + t * after->water, (1 - t) * before.oil + t * after->oil};
 }
 
@@ -51,9 +55,11 @@ double largest_rise(const std::vector<double> &values) {
 FluxFunction::FluxFunction(const std::optional<TwoPhaseFluids> &fluids) {
   if (!fluids)
     return;
-  if (!(fluids->viscosity_ratio >= 1e-6 && fluids->viscosity_ratio <= 1e6) || !std::isfinite(fluids->oil_density))
-    refuse("The oil's viscosity is ", fluids->viscosity_ratio, " times the water's, and its density ",
-           fluids->oil_density, ". Give a ratio from 1e-6 to 1e6, and a finite density.");
+  if (!(fluids->viscosity_ratio >= 1e-6 && fluids->viscosity_ratio <= 1e6) ||
+      !std::isfinite(fluids->oil_density))
+    refuse("The oil's viscosity is ", fluids->viscosity_ratio,
+           " times the water's, and its density ", fluids->oil_density,
+           ". Give a ratio from 1e-6 to 1e6, and a finite density.");
   const PermeabilityTable &table = fluids->table;
   if (table.empty())
     check_corey(*fluids);
@@ -65,8 +71,10 @@ FluxFunction::FluxFunction(const std::optional<TwoPhaseFluids> &fluids) {
 
   for (unsigned int i = 0; i <= n_intervals; ++i) {
     const double t = 1. * i / n_intervals;
-    const auto row = table.empty() ? TwoPhaseFluids::TableRow{t, std::pow(t, fluids->water_exponent), std::pow(1 - t, fluids->oil_exponent)}
-                                   : interpolate(table, (1 - t) * first + t * last);
+    const auto row = table.empty()
+                         ? TwoPhaseFluids::TableRow{t, std::pow(t, fluids->water_exponent),
+                                                    std::pow(1 - t, fluids->oil_exponent)}
+                         : interpolate(table, (1 - t) * first + t * last);
     waters.push_back(row.water);
     oils.push_back(row.oil / fluids->viscosity_ratio);
     fractions.push_back(waters.back() / (waters.back() + oils.back()));
@@ -81,7 +89,8 @@ FluxFunction::Exchange FluxFunction::exchange(double water_side, double oil_side
   if (w.value == 0 && o.value == 0)
     return {0, 0, 0};
   const double water_share = w.value / (w.value + o.value);
-  return {water_share * o.value, (1 - water_share) * (1 - water_share) * w.slope, water_share * water_share * o.slope};
+  return {water_share * o.value, (1 - water_share) * (1 - water_share) * w.slope,
+          water_share * water_share * o.slope};
 }
 
 } // namespace dualflux::internal

@@ -12,7 +12,8 @@ MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
                                         const TransportModel<dim> &model,
                                         const FluxFunction &function, FlowGraph &graph)
     : discretization(*problem.assembler().internal_data()), function(function), graph(graph),
-      oil_density(model.fluids->oil_density), allowed_change(model.mobility_change), solver(problem, FlowSolver<dim>::Use::series) {
+      oil_density(model.fluids->oil_density), allowed_change(model.mobility_change),
+      solver(problem, FlowSolver<dim>::Use::series) {
   if (!(allowed_change >= 0 && allowed_change <= 1))
     refuse("The allowed change in mobility is ", allowed_change, ". Give a fraction from 0 to 1.");
   const double difference = discretization.model.density - oil_density;
@@ -25,13 +26,15 @@ MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
 
 template <int dim>
 std::shared_ptr<const FlowState<dim>>
-MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scratch, TransportTotals &totals) {
+MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scratch,
+                             TransportTotals &totals) {
   const DualData<dim> &data = discretization.data;
   mobilities_at_solve.resize(data.n_local_volumes());
   fractions_at_solve.resize(data.n_local_volumes());
   for (unsigned int v = 0; v < data.n_local_volumes(); ++v) {
     mobilities_at_solve[v] = function.total_mobility(saturations.local_element(v));
-    fractions_at_solve[v] = function.water(saturations.local_element(v)).value / mobilities_at_solve[v];
+    fractions_at_solve[v] =
+        function.water(saturations.local_element(v)).value / mobilities_at_solve[v];
   }
   CellScaling scaling;
   const unsigned int n = data.reference.n_vertices();
@@ -43,7 +46,8 @@ MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scr
       water += fractions_at_solve[data.volumes_of(c)[v]];
     }
     scaling.mobility_factors.push_back(n / resistance);
-    scaling.densities.push_back(oil_density + water / n * (discretization.model.density - oil_density));
+    scaling.densities.push_back(oil_density +
+                                water / n * (discretization.model.density - oil_density));
   }
 
   if (from_scratch)
@@ -57,12 +61,14 @@ MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scr
 }
 
 template <int dim>
-bool MobilityCoupling<dim>::is_outdated(const DistributedVector &saturations, const UpwindScheme &upwind) {
+bool MobilityCoupling<dim>::is_outdated(const DistributedVector &saturations,
+                                        const UpwindScheme &upwind) {
   std::vector<double> sums(2, 0.);
   for (unsigned int v = 0; v < graph.size(); ++v) {
     const double saturation = saturations.local_element(v);
     const double mobility = function.total_mobility(saturation);
-    double change = std::abs(mobility - mobilities_at_solve[v]) / std::max(mobility, mobilities_at_solve[v]);
+    double change =
+        std::abs(mobility - mobilities_at_solve[v]) / std::max(mobility, mobilities_at_solve[v]);
     if (graph.has_buoyancy)
       change += 4 * std::abs(function.water(saturation).value / mobility - fractions_at_solve[v]);
     const double weight = upwind.signal_rate(v);

@@ -18,8 +18,8 @@ public:
                    const FluxFunction &function, FlowGraph &graph);
 
   /// With `from_scratch`, the result depends on nothing but the saturations.
-  std::shared_ptr<const FlowState<dim>> solve(const DistributedVector &saturations, bool from_scratch,
-                                              TransportTotals &totals);
+  std::shared_ptr<const FlowState<dim>> solve(const DistributedVector &saturations,
+                                              bool from_scratch, TransportTotals &totals);
 
   /// To be asked once after each step.
   bool is_outdated(const DistributedVector &saturations, const UpwindScheme &upwind);

@@ -30,9 +30,13 @@ public:
     note_extremes();
     local.initially_stored = stored();
     // Single precision keeps the fingerprint from depending on a release's rounding.
-    const std::vector<double> facts = {static_cast<double>(data.dofs->size()), static_cast<double>(data.communicator.size()),
-                                       static_cast<double>(data.communicator.rank()), std::accumulate(graph.pore_volumes.begin(), graph.pore_volumes.end(), 0.),
-                                       local.initially_stored, function.fraction(0.4).value};
+    const std::vector<double> facts = {
+        static_cast<double>(data.dofs->size()),
+        static_cast<double>(data.communicator.size()),
+        static_cast<double>(data.communicator.rank()),
+        std::accumulate(graph.pore_volumes.begin(), graph.pore_volumes.end(), 0.),
+        local.initially_stored,
+        function.fraction(0.4).value};
     fingerprint = internal::checksum(std::vector<float>(facts.begin(), facts.end()));
   }
 
@@ -48,17 +52,21 @@ public:
   void advance_to(double end, const std::function<void()> &after_step) {
     data.check_unchanged();
     if (!(end >= time) || !std::isfinite(end))
-      internal::refuse("Transport stands at time ", time, " and cannot go to ", end, ". Give a later time.");
+      internal::refuse("Transport stands at time ", time, " and cannot go to ", end,
+                       ". Give a later time.");
     // Near a steady state the step grows, so a long run costs no more than what changes in it.
     const double small_change = 1e-4 * std::min(1., step_factor);
     double growth = 1;
     while (time < end) {
       const double n_left = std::max(1., std::ceil((end - time) / (growth * natural_step)));
-      if (const double step = (end - time) / n_left; std::abs(step - prepared_step) > 1e-9 * step || n_left == 1)
+      if (const double step = (end - time) / n_left;
+          std::abs(step - prepared_step) > 1e-9 * step || n_left == 1)
         upwind.set_step(prepared_step = step);
       const double change = take_step(prepared_step);
       time = n_left == 1 ? end : time + prepared_step;
-      growth = change < small_change / 2 ? 2 * growth : (change > 2 * small_change ? std::max(1., growth / 4) : growth);
+      growth = change < small_change / 2
+                   ? 2 * growth
+                   : (change > 2 * small_change ? std::max(1., growth / 4) : growth);
       if (coupling && (time == end || coupling->is_outdated(values, upwind)))
         set_flow(coupling->solve(values, time == end, local));
       if (after_step)
@@ -68,7 +76,8 @@ public:
   }
 
   double stored() const {
-    return static_cast<double>(std::inner_product(graph.pore_volumes.begin(), graph.pore_volumes.end(), values.begin(), 0.L));
+    return static_cast<double>(std::inner_product(graph.pore_volumes.begin(),
+                                                  graph.pore_volumes.end(), values.begin(), 0.L));
   }
 
   /// `visit(add)` calls `add(volume, outflow)` for each part of the outlet on this rank.
@@ -114,7 +123,8 @@ private:
       production += graph.productions[v] * upwind.stage_fractions[v];
       const double value = upwind.result.local_element(v);
       if (graph.pore_volumes[v] > 0)
-        change = std::max(change, std::abs(value - values.local_element(v)) / std::max(1., std::abs(value)));
+        change = std::max(change, std::abs(value - values.local_element(v)) /
+                                      std::max(1., std::abs(value)));
       values.local_element(v) = value;
     }
     values.update_ghost_values();
@@ -208,7 +218,8 @@ OutletRates Transport<dim>::well_rates(unsigned int well) const {
 template <int dim>
 OutletRates Transport<dim>::boundary_rates(dealii::types::boundary_id id) const {
   return run->rates([&](const auto &add) {
-    run->data.for_each_boundary_face(id, [&](unsigned int f) { add(run->data.faces[f].inside, run->flow->fluxes[f]); });
+    run->data.for_each_boundary_face(
+        id, [&](unsigned int f) { add(run->data.faces[f].inside, run->flow->fluxes[f]); });
   });
 }
 
@@ -247,9 +258,11 @@ DistributedVector time_of_flight(const FlowSolution<dim> &flow, const Porosity<d
   DistributedVector times;
   internal::FlowGraph graph(state.data, porosity, ScalarField<dim>(), times);
   graph.set_flow(state);
-  const double pores = graph.communicator.sum(std::accumulate(graph.pore_volumes.begin(), graph.pore_volumes.end(), 0.));
+  const double pores = graph.communicator.sum(
+      std::accumulate(graph.pore_volumes.begin(), graph.pore_volumes.end(), 0.));
   if (state.throughput == 0 || pores == 0)
-    internal::refuse("The time of flight needs a flow and a pore volume. Add what drives the flow.");
+    internal::refuse(
+        "The time of flight needs a flow and a pore volume. Add what drives the flow.");
 
   // u·∇τ = φ (1 - τ / longest) is the usual equation, but has a solution in stagnant volumes too.
   constexpr double longest_in_pore_volumes = 1e9;

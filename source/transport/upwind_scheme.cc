@@ -13,7 +13,9 @@ constexpr double implicit_share = 0.15;
 /// Only fluid that circles in rock without pores comes near this.
 constexpr unsigned int max_sweeps = 20000;
 
-bool depends_on(const FlowGraph::Link &link) { return link.flux < 0 || link.buoyancy != 0; }
+bool depends_on(const FlowGraph::Link &link) {
+  return link.flux < 0 || link.buoyancy != 0;
+}
 
 } // namespace
 
@@ -38,8 +40,10 @@ double UpwindScheme::natural_step() const {
   for (unsigned int v = 0; v < graph.size(); ++v)
     if (const double rate = signal_rate(v); rate > 0 && graph.pore_volumes[v] > 0) {
       // The shift keeps round limits, which differ by rounding, in one bin.
-      const double bin = (std::log2(graph.pore_volumes[v] / rate) + offset) * bins_per_doubling - 0.01;
-      weights[static_cast<std::size_t>(std::clamp(bin, 0., static_cast<double>(weights.size() - 1)))] += rate;
+      const double bin =
+          (std::log2(graph.pore_volumes[v] / rate) + offset) * bins_per_doubling - 0.01;
+      weights[static_cast<std::size_t>(
+          std::clamp(bin, 0., static_cast<double>(weights.size() - 1)))] += rate;
     }
   graph.communicator.reduce(weights, MPI_SUM);
   double allowance = implicit_share * std::accumulate(weights.begin(), weights.end(), 0.);
@@ -71,16 +75,21 @@ void UpwindScheme::order_implicit_volumes() {
         else if (thetas[link.neighbor] > 0)
           edges.emplace_back(v, link.neighbor);
       }
-  ghost_dependents = Lists<unsigned int>::from_pairs(graph.layout->n_ghost_indices(), [&](const auto &add) {
-    for (const auto &[ghost, dependent] : ghost_edges)
-      add(ghost, dependent);
-  });
+  ghost_dependents =
+      Lists<unsigned int>::from_pairs(graph.layout->n_ghost_indices(), [&](const auto &add) {
+        for (const auto &[ghost, dependent] : ghost_edges)
+          add(ghost, dependent);
+      });
 
   // Tarjan's algorithm numbers a group after all those that it depends on.
-  const boost::compressed_sparse_row_graph<> dependencies(boost::edges_are_sorted, edges.begin(), edges.end(), n);
+  const boost::compressed_sparse_row_graph<> dependencies(boost::edges_are_sorted, edges.begin(),
+                                                          edges.end(), n);
   std::vector<std::size_t> group_of(n);
-  const std::size_t n_groups = n == 0 ? 0 : boost::strong_components(
-      dependencies, boost::make_iterator_property_map(group_of.begin(), get(boost::vertex_index, dependencies)));
+  const std::size_t n_groups =
+      n == 0 ? 0
+             : boost::strong_components(
+                   dependencies, boost::make_iterator_property_map(
+                                     group_of.begin(), get(boost::vertex_index, dependencies)));
   groups = Lists<unsigned int>::from_pairs(n_groups, [&](const auto &add) {
     for (unsigned int v = 0; v < n; ++v)
       if (thetas[v] > 0)
@@ -91,16 +100,19 @@ void UpwindScheme::order_implicit_volumes() {
 
 FluxFunction::Sample UpwindScheme::net_outflow(unsigned int volume, double value) const {
   const auto fraction = function.fraction(value);
-  FluxFunction::Sample net = {graph.outflows[volume] * fraction.value - inflow_value * graph.injections[volume],
+  FluxFunction::Sample net = {graph.outflows[volume] * fraction.value -
+                                  inflow_value * graph.injections[volume],
                               graph.outflows[volume] * fraction.slope};
   for (const auto &link : graph.links[volume])
     net.value += std::min(link.flux, 0.) * stage_fractions[link.neighbor];
   if (graph.has_buoyancy)
     for (const auto &link : graph.links[volume]) {
       const double other = stage.local_element(link.neighbor);
-      const auto exchange = link.buoyancy > 0 ? function.exchange(value, other) : function.exchange(other, value);
+      const auto exchange =
+          link.buoyancy > 0 ? function.exchange(value, other) : function.exchange(other, value);
       net.value += link.buoyancy * exchange.value;
-      net.slope += link.buoyancy * (link.buoyancy > 0 ? exchange.by_water_side : exchange.by_oil_side);
+      net.slope +=
+          link.buoyancy * (link.buoyancy > 0 ? exchange.by_water_side : exchange.by_oil_side);
     }
   return net;
 }
@@ -129,7 +141,9 @@ double UpwindScheme::solve_volume(unsigned int volume, double old_value) const {
     if (value >= 0 && value < 1)
       next = std::min(next, 1.);
     if (!(next > low && next < high) || iteration > 20)
-      next = std::isfinite(low + high) ? (low + high) / 2 : value + (residual > 0 ? -1 : 1) * std::max(1., std::abs(value));
+      next = std::isfinite(low + high)
+                 ? (low + high) / 2
+                 : value + (residual > 0 ? -1 : 1) * std::max(1., std::abs(value));
     if (next == value)
       break;
     value = next;
@@ -203,8 +217,10 @@ void UpwindScheme::advance(const DistributedVector &values) {
   solve_stage(values.begin());
   for (unsigned int v = 0; v < graph.size(); ++v) {
     const double value = stage.local_element(v);
-    const double per_pore_volume = thetas[v] > 0 ? 1 / signal_rate(v) : step / graph.pore_volumes[v];
-    result.local_element(v) = graph.pore_volumes[v] > 0 ? value - per_pore_volume * net_outflow(v, value).value : value;
+    const double per_pore_volume =
+        thetas[v] > 0 ? 1 / signal_rate(v) : step / graph.pore_volumes[v];
+    result.local_element(v) =
+        graph.pore_volumes[v] > 0 ? value - per_pore_volume * net_outflow(v, value).value : value;
   }
 }
 

@@ -36,8 +36,8 @@ public:
   /// From a callable that takes an active cell. This is the fastest form after a constant.
   template <typename Callable>
   static Mobility of_cell(Callable function) {
-    Mobility mobility = of_cell_and_position(
-        [function](const CellIterator<dim> &cell, const dealii::Point<dim> &) {
+    Mobility mobility =
+        of_cell_and_position([function](const CellIterator<dim> &cell, const dealii::Point<dim> &) {
           return function(cell);
         });
     mobility.varies = false;

@@ -60,7 +60,8 @@ public:
 
   /// With elements of the given degree and your own mapping.
   DarcyProblem(const dealii::Mapping<dim> &mapping, const dealii::Triangulation<dim> &triangulation,
-               unsigned int degree, const FlowModel<dim> &model, const AdditionalData &options = {});
+               unsigned int degree, const FlowModel<dim> &model,
+               const AdditionalData &options = {});
 
   /// On your own objects. The constraints, such as periodicity, are copied and may be empty;
   /// hanging nodes and the model's pressures are added to the copy.

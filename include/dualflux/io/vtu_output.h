@@ -23,7 +23,8 @@ struct PressureOutputOptions {
 /// Writes `pressure` and `velocity` on cells of the element's degree, and `permeability` (the mean
 /// of the diagonal) and `permeability_tensor` at their centres.
 template <int dim>
-std::filesystem::path write_pressure(const std::filesystem::path &stem, const FlowSolution<dim> &solution,
+std::filesystem::path write_pressure(const std::filesystem::path &stem,
+                                     const FlowSolution<dim> &solution,
                                      const PressureOutputOptions<dim> &options = {});
 
 /// Writes the sub-cells with their `volume` index, `multiplier`, `imbalance` and
