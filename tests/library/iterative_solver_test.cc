@@ -135,7 +135,7 @@ TEST(IterativeSolver, TheAutomaticChoiceFollowsTheSizeAndFallsBack) {
   const FlowModel<2> model = flow_along_x<2>(rough_mobility<2>(10));
   const auto small = unit_box<2>({4});
   EXPECT_TRUE(Solved<2>(small, 2, model).problem.statistics().type == SolverType::direct);
-  const auto large = unit_box<2>({56});
+  const auto large = unit_box<2>({90});
   const Solved<2> iterated(large, 2, model);
   EXPECT_TRUE(iterated.problem.statistics().type == SolverType::iterative);
 

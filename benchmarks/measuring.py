@@ -1,0 +1,68 @@
+"""Runs programs as whole processes, and formats what they took."""
+
+import json
+import os
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+CASES = Path(__file__).resolve().parent / "cases"
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+@dataclass
+class Run:
+    seconds: float
+    summary: dict[str, Any]
+
+    @property
+    def gibibytes(self) -> float:
+        return self.summary["peak_memory_bytes"] / 2**30
+
+
+@dataclass
+class Bench:
+    build: Path
+    output: Path
+    spe10: Path | None
+    repeats: int
+
+    def execute(self, command: Sequence[object], ranks: int = 1) -> tuple[float, str]:
+        start = time.perf_counter()
+        run = subprocess.run(["mpirun", "-np", str(ranks), *map(str, command)], check=True, text=True,
+                             stdout=subprocess.PIPE, env={**os.environ, **ONE_THREAD})
+        return time.perf_counter() - start, run.stdout
+
+    def dualflux(self, case: str, *settings: str, ranks: int = 1, name: str = "last") -> Run:
+        options = [word for setting in settings for word in ("--set", setting)]
+        folder = self.output / name
+        seconds, _ = self.execute([self.build / "dualflux", CASES / case, "--output", folder, "--restart", *options], ranks)
+        return Run(seconds, json.loads((folder / "summary.json").read_text()))
+
+    def baseline(self, dimension: int, cells: int, ranks: int = 1) -> Run:
+        seconds, text = self.execute([self.build / "benchmarks" / "galerkin-baseline", dimension, cells], ranks)
+        return Run(seconds, json.loads(text))
+
+    def fastest(self, *jobs: Callable[[], Run]) -> list[Run]:
+        """The jobs take turns, so that a slow spell of the machine hits all alike."""
+        rounds = [[job() for job in jobs] for _ in range(self.repeats)]
+        return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
+
+    def spe10_file(self, name: str) -> Path:
+        if self.spe10 is None or not (self.spe10 / name).is_file():
+            raise SystemExit(f"This benchmark needs {name} of SPE10 model 2. Name its folder with --spe10.")
+        return (self.spe10 / name).resolve()
+
+    def spe10_permeability(self) -> str:
+        return f"Rock/Permeability file={self.spe10_file('spe_perm.dat.gz')}"
+
+
+def print_heading(*columns: str) -> None:
+    print_row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)

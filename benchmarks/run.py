@@ -1,0 +1,103 @@
+"""The benchmarks. Each prints a table for doc/benchmarks.md."""
+
+import argparse
+from pathlib import Path
+
+from measuring import Bench, print_heading, print_row
+from waterflood import waterflood
+
+
+def galerkin(bench: Bench) -> None:
+    """time and memory against plain Galerkin, on one rank and on two"""
+    print_heading("Q2 on", "Ranks", "dualflux, s", "Galerkin, s", "Ratio", "dualflux, GiB", "Galerkin, GiB", "Ratio",
+                  "Iterations", "Galerkin's")
+    for dimension, cells in ((2, 512), (3, 48)):
+        for ranks in (1, 2):
+            ours, plain = bench.fastest(lambda: bench.dualflux(f"smooth-{dimension}d.prm", ranks=ranks),
+                                        lambda: bench.baseline(dimension, cells, ranks))
+            print_row(f"{cells}^{dimension}", ranks, ours.seconds, plain.seconds, ours.seconds / plain.seconds,
+                      ours.gibibytes, plain.gibibytes, ours.gibibytes / plain.gibibytes,
+                      ours.summary["solver"]["iterations"], plain.summary["iterations"])
+
+
+def growth(bench: Bench) -> None:
+    """time per unknown from 1e5 to 4e6 unknowns"""
+    print_heading("Q2 on", "Unknowns", "Iterations", "Seconds without start-up", "Microseconds per unknown")
+    for dimension, cells in ((2, 160), (2, 512), (2, 1024), (3, 24), (3, 48), (3, 80)):
+        (run,) = bench.fastest(lambda: bench.dualflux(f"smooth-{dimension}d.prm", f"Mesh/Cells={cells}"))
+        unknowns, seconds = run.summary["unknowns"]["pressure"], run.summary["seconds"]["total"]
+        print_row(f"{cells}^{dimension}", unknowns, run.summary["solver"]["iterations"], seconds, 1e6 * seconds / unknowns)
+
+
+def direct(bench: Bench) -> None:
+    """the direct solver's time and memory"""
+    print_heading("Q2 on", "Seconds", "GiB", "Imbalance")
+    for dimension, cells in ((2, 256), (2, 512), (3, 16)):
+        run = bench.dualflux(f"smooth-{dimension}d.prm", f"Mesh/Cells={cells}", "Solver/Type=direct")
+        print_row(f"{cells}^{dimension}", run.seconds, run.gibibytes, run.summary["imbalance"]["max_relative"])
+
+
+def assembly(bench: Bench) -> None:
+    """assembling B against assembling A"""
+    print(bench.execute([bench.build / "benchmarks" / "assembly-cost"])[1])
+
+
+def mixed(bench: Bench) -> None:
+    """time to a velocity error of 1e-6, against Raviart-Thomas elements"""
+    print(bench.execute([bench.build / "benchmarks" / "mixed-elements"])[1])
+
+
+def bound(bench: Bench) -> None:
+    """the cost of the error bound against that of the solve"""
+    (run,) = bench.fastest(lambda: bench.dualflux("smooth-2d.prm", "Mesh/Cells=256", "Output/Error bound=true"))
+    seconds = run.summary["seconds"]
+    print_heading("Q2 on", "Set-up and assembly, s", "Solve, s", "Bound, s", "Bound over solve")
+    print_row("256^2", seconds["setup"] + seconds["assembly"], seconds["solve"], seconds["bound"], seconds["bound"] / seconds["solve"])
+
+
+def multigrid(bench: Bench) -> None:
+    """BoomerAMG against ML (needs --spe10)"""
+    print_heading("Problem", "Multigrid", "Iterations", "Solve, s")
+    rock = bench.spe10_permeability()
+    for title, case in (("Q2 on 512^2", ["smooth-2d.prm"]), ("SPE10 layer 85, Q2", ["spe10-layer.prm", rock]),
+                        ("SPE10 sampled on 30 x 55 x 85, Q1", ["spe10.prm", rock, "Degree=1", "Mesh/Cells=30, 55, 85"])):
+        for kind in ("boomeramg", "ml"):
+            summary = bench.dualflux(*case, f"Solver/Multigrid={kind}", "Solver/Maximum iterations=5000").summary
+            print_row(title, kind, summary["solver"]["iterations"], summary["seconds"]["solve"])
+
+
+def spe10(bench: Bench) -> None:
+    """all of SPE10 model 2 on two ranks (needs --spe10)"""
+    print_heading("Degree", "Unknowns", "Iterations", "Seconds", "GiB", "Imbalance")
+    for degree in (1, 2):
+        run = bench.dualflux("spe10.prm", bench.spe10_permeability(), f"Degree={degree}", ranks=2)
+        print_row(degree, run.summary["unknowns"]["pressure"], run.summary["solver"]["iterations"], run.seconds,
+                  run.gibibytes, run.summary["imbalance"]["max_relative"])
+
+
+def rates(bench: Bench) -> None:
+    """adaptive refinement closing the rate bounds of SPE10 layer 85 (needs --spe10)"""
+    run = bench.dualflux("spe10-layer.prm", bench.spe10_permeability(), "Adaptivity/Maximum unknowns=200000")
+    to_millidarcy = 1e-3 * 2200 / 1200 / 1e7 / 9.869233e-16
+    print_heading("Unknowns", "Lower, mD", "Upper, mD", "Gap, %")
+    for cycle in run.summary["adaptivity"]:
+        lower, upper = (cycle["rate_bounds"][key] * to_millidarcy for key in ("lower", "upper"))
+        print_row(cycle["unknowns"], f"{lower:.2f}", f"{upper:.2f}", 100 * (upper / lower - 1))
+    print(f"\nAll cycles took {run.seconds:.0f} s.")
+
+
+def main() -> None:
+    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, multigrid, spe10, rates, waterflood)}
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("name", choices=jobs, metavar="NAME", help="\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items()))
+    parser.add_argument("--spe10", type=Path, help="the folder with spe_perm.dat.gz and phi_layer85.txt")
+    parser.add_argument("--repeats", type=int, default=3, help="the fastest of so many runs counts")
+    parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--output", type=Path, required=True, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    options.output.mkdir(parents=True, exist_ok=True)
+    jobs[options.name](Bench(options.build, options.output, options.spe10, options.repeats))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,58 @@
+#!/usr/bin/env bash
+# Uses dualflux from outside the checkout: check_package.sh installed|deb|fetched SOURCE BUILD
+set -euo pipefail
+source=$2
+build=$3
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+cp -r "$source/tests/package/consumer" .
+
+build_copy() {
+  cmake -S "$1" -B "$2" "${@:3}" >/dev/null
+  cmake --build "$2" --parallel 2
+}
+
+run_main_job() {
+  "$1/bin/dualflux" "$1/share/doc/dualflux/examples/cases/channels.prm" --output result
+  python3 -c 'import json; assert 0 < json.load(open("result/summary.json"))["imbalance"]["max_relative"] < 1e-12'
+  ldd "$1/bin/dualflux" | grep "libdualflux.* $1/"
+}
+
+case $1 in
+installed)
+  cmake --install "$build" --prefix "$work/first" >/dev/null
+  mv first moved
+  if grep -rlF -e "$source" -e "$work/first" --include='*.cmake' moved; then
+    echo "These files of the package hold the paths of its build." >&2
+    exit 1
+  fi
+  run_main_job "$work/moved"
+  for type in Debug Release; do
+    build_copy consumer $type -DCMAKE_BUILD_TYPE=$type -DCMAKE_PREFIX_PATH="$work/moved"
+    $type/consumer
+    $type/consumer-with-macro
+  done
+  # Each tutorial must find the package by itself; building one shows that it is enough.
+  for step in moved/share/doc/dualflux/examples/step-*; do
+    cmake -S "$step" -B "$(basename "$step")" -DCMAKE_PREFIX_PATH="$work/moved" >/dev/null
+  done
+  cmake --build step-2
+  python3 "$source/tests/tutorials/check_step.py" 2 "$work/step-2/step-2"
+  ;;
+deb)
+  cpack --config "$build/CPackConfig.cmake" -B "$work"
+  dpkg-deb --field ./*.deb Depends | grep libdeal.ii-dev
+  dpkg-deb --extract ./*.deb root
+  run_main_job "$work/root/usr"
+  ;;
+fetched)
+  mkdir repository
+  cp -r "$source"/{CMakeLists.txt,cmake,include,source} repository
+  git -C repository init --quiet --initial-branch main
+  git -C repository add .
+  git -C repository -c user.name=test -c user.email=test@example.invalid commit --quiet --message Snapshot
+  build_copy consumer fetched -DCMAKE_BUILD_TYPE=Debug -DDUALFLUX_REPOSITORY="file://$work/repository"
+  fetched/consumer
+  ;;
+esac
