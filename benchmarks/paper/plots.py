@@ -31,6 +31,8 @@ def draw_panel(axes: Axes, all_series: list[Series], column: str, galerkin_colum
             axes.loglog(sizes, series.columns[galerkin_column], "x--", linewidth=1, **style)
     if galerkin_column and all_series[0].has(galerkin_column):
         axes.plot([], [], "x--", color="grey", linewidth=1, label="Galerkin")
+    # An imbalance can be exactly zero.
+    axes.set_yscale("log", nonpositive="mask")
     if column == "inf_sup":
         axes.set_ylim(0.25, 2)
         axes.set_yticks([0.25, 0.5, 1, 2])
