@@ -1,6 +1,8 @@
 // The time to assemble B, Bᵀ and g, against A and f by the usual deal.II loop, in the same matrix.
+// There is no source, so the loads come from the boundary values alone.
 
 #include "galerkin_loop.h"
+#include "smooth_example.h"
 
 #include <dualflux/assembly/flux_constraint_assembler.h>
 
@@ -34,7 +36,6 @@ void compare_assembly(unsigned int degree, unsigned int n_cells, bool is_distort
     return is_distorted ? 1 + x.norm_square() : 1.;
   };
   dualflux::FlowModel<dim> model;
-  model.source = benchmark::SmoothPressure<dim>::source;
   if (is_distorted)
     model.mobility = dualflux::Mobility<dim>::of_position(coefficient);
   const MappingQ<dim> mapping(1);
@@ -50,8 +51,9 @@ void compare_assembly(unsigned int degree, unsigned int n_cells, bool is_distort
   double b = HUGE_VAL;
   for (unsigned int repeat = 0; repeat < 3; ++repeat) {
     a = std::min(a, benchmark::seconds_of([&] {
-                   benchmark::assemble_galerkin(dof_handler, constraints, coefficient,
-                                                matrix.block(0, 0), load.block(0));
+                   benchmark::assemble_galerkin(
+                       dof_handler, constraints, coefficient, [](const Point<dim> &) { return 0.; },
+                       matrix.block(0, 0), load.block(0));
                  }));
     b = std::min(b, benchmark::seconds_of([&] {
                    dualflux::FluxConstraintAssembler<dim>(*dual_mesh, model).assemble(matrix, load);

@@ -4,6 +4,7 @@
 // Usage: galerkin-baseline DIMENSION CELLS_PER_AXIS
 
 #include "galerkin_loop.h"
+#include "smooth_example.h"
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -53,7 +54,8 @@ void run_baseline(unsigned int n_cells) {
   TrilinosWrappers::MPI::Vector load(owned, MPI_COMM_WORLD);
   TrilinosWrappers::MPI::Vector solution(owned, MPI_COMM_WORLD);
   benchmark::assemble_galerkin(
-      dof_handler, constraints, [](const Point<dim> &) { return 1.; }, matrix, load);
+      dof_handler, constraints, [](const Point<dim> &) { return 1.; },
+      benchmark::SmoothPressure<dim>::source, matrix, load);
 
   TrilinosWrappers::PreconditionAMG multigrid;
   multigrid.initialize(matrix);

@@ -1,7 +1,5 @@
 #pragma once
 
-#include "smooth_example.h"
-
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_values.h>
@@ -11,11 +9,12 @@
 
 namespace benchmark {
 
-/// The assembly loop of deal.II's tutorials, for the smooth example's source.
-template <int dim, typename Coefficient, typename Matrix, typename Vector>
+/// The assembly loop of deal.II's tutorials.
+template <int dim, typename Coefficient, typename Source, typename Matrix, typename Vector>
 void assemble_galerkin(const dealii::DoFHandler<dim> &dof_handler,
                        const dealii::AffineConstraints<double> &constraints,
-                       const Coefficient &coefficient, Matrix &matrix, Vector &load) {
+                       const Coefficient &coefficient, const Source &source_at, Matrix &matrix,
+                       Vector &load) {
   const auto &element = dof_handler.get_fe();
   dealii::FEValues<dim> values(element, dealii::QGauss<dim>(element.degree + 1),
                                dealii::update_values | dealii::update_gradients |
@@ -31,8 +30,7 @@ void assemble_galerkin(const dealii::DoFHandler<dim> &dof_handler,
       cell_load = 0;
       for (const unsigned int q : values.quadrature_point_indices()) {
         const double weight = coefficient(values.quadrature_point(q)) * values.JxW(q);
-        const double source =
-            SmoothPressure<dim>::source(values.quadrature_point(q)) * values.JxW(q);
+        const double source = source_at(values.quadrature_point(q)) * values.JxW(q);
         for (unsigned int i = 0; i < n; ++i) {
           for (unsigned int j = 0; j < n; ++j)
             cell_matrix(i, j) += values.shape_grad(i, q) * values.shape_grad(j, q) * weight;

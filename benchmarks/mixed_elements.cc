@@ -40,6 +40,7 @@ Outcome run_dualflux(unsigned int degree, unsigned int n_cells) {
     model.pressures = {{0, exact}};
     dualflux::DarcyProblem<2>::AdditionalData options;
     options.solver = dualflux::SolverType::iterative;
+    options.iteration.tolerance = 1e-8;
     solution = problem.emplace(triangulation, degree, model, options).solve();
   });
   return {seconds, solution->errors(exact, benchmark::smooth_gradient).h1_seminorm};

@@ -107,5 +107,5 @@ def report(curves: list[Curve], reference: Curve, picture: Path) -> None:
 
 def waterflood(bench: Bench) -> None:
     """a waterflood on SPE10 layer 85 against OPM Flow (needs --spe10)"""
-    curves = [run_dualflux(bench, 1, 1), run_opm(bench, 1, 100), run_opm(bench, 1, 10)]
+    curves = [run_dualflux(bench, 1, 1), run_opm(bench, 1, 100), run_opm(bench, 1, 20)]
     report(curves, run_dualflux(bench, REFINEMENT, 2), bench.output / "waterflood.png")

@@ -47,6 +47,6 @@ add_library(dualflux_library INTERFACE)
 add_library(dualflux::dualflux ALIAS dualflux_library)
 set_target_properties(dualflux_library PROPERTIES EXPORT_NAME dualflux)
 target_link_libraries(dualflux_library INTERFACE
-  $<$<CONFIG:Debug>:dualflux_debug> $<$<NOT:$<CONFIG:Debug>>:dualflux_release>)
+  $<$<CONFIG:Debug>:$<TARGET_NAME:dualflux_debug>> $<$<NOT:$<CONFIG:Debug>>:$<TARGET_NAME:dualflux_release>>)
 
 add_subdirectory(program)

@@ -35,8 +35,8 @@ template <unsigned int width>
                                                  unsigned int stride, double factor,
                                                  const double *x, double *y) {
   constexpr unsigned int n_full = width / 4;
-  Lanes sums[n_full + 1] =
-      {}; // NOLINT(modernize-avoid-c-arrays): a template would drop the attributes.
+  // NOLINTNEXTLINE(modernize-avoid-c-arrays): a template would drop the attributes.
+  Lanes sums[n_full + 1] = {};
   std::array<double, width % 4 + 1> rest = {};
   for (unsigned int i = 0; i < n_rows; ++i, matrix += stride) {
 #pragma GCC unroll 8

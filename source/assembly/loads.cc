@@ -40,8 +40,10 @@ void add_distributed_source(const DualData<dim> &data, const ScalarField<dim> &s
                  &integrals[n]);
     for (unsigned int i = 0; i < n; ++i)
       loads.galerkin.local_element(data.dofs_of(c)[i]) += integrals[i];
-    for (unsigned int v = 0; v < n_vertices; ++v)
+    for (unsigned int v = 0; v < n_vertices; ++v) {
       loads.sources.local_element(data.volumes_of(c)[v]) += integrals[n + v];
+      loads.given_inflows[data.component_of_cell(c)] += std::max(integrals[n + v], 0.);
+    }
   }
 }
 
@@ -66,6 +68,7 @@ void add_outflows(const DualData<dim> &data, const FlowModel<dim> &model, unsign
       const double rate = finite_value(*outflow, mapped.point(q), "boundary outflow") *
                           mapped.area(q, rule.areas[q]).norm();
       loads.outflows[piece.face] += rate;
+      loads.given_inflows[data.component_of_cell(piece.cell)] += std::max(-rate, 0.);
       for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
         loads.galerkin.local_element(data.dofs_of(piece.cell)[i]) -= rate * shapes(q, i);
     }
@@ -78,6 +81,7 @@ void integrate_fields(const DualData<dim> &data, const FlowModel<dim> &model, un
                       Loads &loads) {
   loads.galerkin.reinit(data.dofs);
   loads.sources.reinit(data.volumes);
+  loads.given_inflows.assign(data.components.size(), 0.);
   loads.outflows.assign(data.faces.size(), 0.);
   data.communicator.together([&] {
     if (!model.source.is_zero())
@@ -119,7 +123,9 @@ template <int dim>
   refuse(
       data.components.size() == 1 ? "The domain" : "The part of the domain at " + describe(place),
       " has no pressure boundary, but its sources, wells and outflows add up to a net inflow of ",
-      net, ". Make them add up to zero, or give a boundary pressure.");
+      net,
+      ". Make them add up to zero, give a boundary pressure, or refine a mesh that is too coarse "
+      "for them.");
 }
 
 /// Data that balance exactly still miss by the quadrature error. That much is removed, by scaling
@@ -131,18 +137,16 @@ void balance_closed_components(const DualData<dim> &data, const FlowModel<dim> &
   auto net = sum_by_component(data, loads, loads, [](double a, double) { return a; });
   const auto gross =
       sum_by_component(data, loads, loads, [](double a, double) { return std::abs(a); });
-  std::vector<double> wells(2 * n, 0.);
-  for (const WellShare &share : loads.wells) {
+  std::vector<double> wells(n, 0.);
+  for (const WellShare &share : loads.wells)
     wells[data.volume_components[share.volume]] += share.rate;
-    wells[n + data.volume_components[share.volume]] += std::abs(share.rate);
-  }
   data.communicator.reduce(wells, MPI_SUM);
 
   std::vector<double> quadrature_error;
   std::vector<double> fractions(n, 0.);
   for (unsigned int i = 0; i < n; ++i) {
     net[i] += wells[i];
-    const double rounding = 1e-12 * (gross[i] + wells[n + i]);
+    const double rounding = 2e-12 * loads.given_inflows[i];
     if (!data.components[i].is_closed)
       continue;
     if (std::abs(net[i]) > rounding) {
@@ -175,6 +179,9 @@ void integrate_loads(const DualData<dim> &data, const FlowModel<dim> &model, Loa
   integrate_fields(data, model, n_source_points(data), loads);
   if (!model.wells.empty())
     add_wells(data, model, loads);
+  for (const WellShare &share : loads.wells)
+    loads.given_inflows[data.volume_components[share.volume]] += std::max(share.rate, 0.);
+  data.communicator.reduce(loads.given_inflows, MPI_SUM);
   DistributedVector given(data.dofs);
   data.distribute(given, false);
   for (const unsigned int dof : data.constrained_dofs)

@@ -22,6 +22,11 @@ struct Loads {
   /// ∫q over each owned volume, without wells.
   DistributedVector sources;
   std::vector<WellShare> wells;
+  /// For each well, the share of its length that lies inside the mesh.
+  std::vector<double> shares_inside;
+  /// For each component, all that sources, wells and given outflows bring in, before anything
+  /// cancels.
+  std::vector<double> given_inflows;
   /// The given outflow through each face.
   std::vector<double> outflows;
   /// The quadrature error removed from the data of closed components, as an absolute rate.

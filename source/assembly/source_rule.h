@@ -42,11 +42,12 @@ dealii::TensorProductPolynomials<dim> gauss_lagrange_basis(unsigned int n) {
       dealii::Polynomials::generate_complete_Lagrange_basis(dealii::QGauss<1>(n).get_points()));
 }
 
-/// The number of points per direction. On cubes, interpolating at r + 1 points would change the
-/// error of a coarse solution in its third digit.
+/// The number of points per direction. On cubes, fewer would change the errors of a coarse solution
+/// in their third digit.
 template <int dim>
 unsigned int n_source_points(const DualData<dim> &data) {
-  return data.element.degree + (data.reference.is_simplex ? 1 : 2);
+  return data.reference.is_simplex ? data.element.degree + 1
+                                   : std::max(4U, data.element.degree + 2);
 }
 
 } // namespace dualflux::internal

@@ -153,8 +153,11 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
            " lies outside the domain, or in a cell that was removed from it. Move it into a "
            "permeable cell.");
   double total = 0;
-  for (const auto &[q, point] : found)
+  double &inside = loads.shares_inside.emplace_back(0.);
+  for (const auto &[q, point] : found) {
     total += rule.weights[q] * point.mean_mobility();
+    inside += rule.weights[q];
+  }
 
   std::map<unsigned int, double> volume_rates;
   for (const auto &[q, point] : found) {

@@ -37,6 +37,7 @@ FlowState<dim>::FlowState(const SystemOperator<dim> &system)
 
   const PressureRanges ranges = given_pressure_ranges(data);
   bool drives = data.has_periodicity || least_throughput > 0 ||
+                largest_magnitude(discretization.loads.given_inflows) > 0 ||
                 largest_magnitude(discretization.loads.outflows) > 0 ||
                 largest_magnitude(discretization.loads.volume_rates()) > 0;
   for (std::size_t part = 0; part < data.components.size(); ++part)
@@ -50,24 +51,26 @@ void FlowState<dim>::evaluate_balance() {
   const std::vector<double> rates = discretization.loads.volume_rates();
   const std::vector<double> &areas = discretization.pressure_measures;
   double inflow = 0;
-  for (const WellShare &share : discretization.loads.wells)
-    inflow += std::max(share.rate, 0.);
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
     double area = 0;
     for (const unsigned int f : data.volume_faces[v])
       area += areas[f];
     const double remainder = area > 0 ? (rates[v] - data.net_outflow(v, fluxes)) / area : 0.;
-    inflow += std::max(discretization.loads.sources.local_element(v), 0.);
     for (const unsigned int f : data.volume_faces[v])
-      if (data.faces[f].outside == no_index) {
+      if (areas[f] > 0) {
         fluxes[f] += remainder * areas[f];
         inflow += std::max(-fluxes[f], 0.);
       }
   }
-  throughput = is_driven ? std::max(data.communicator.sum(inflow), least_throughput) : 0.;
-  // Flow that a periodic pressure drop drives never enters, so its largest flux stands in.
-  if (data.has_periodicity)
+  const std::vector<double> &given = discretization.loads.given_inflows;
+  throughput = std::max(std::accumulate(given.begin(), given.end(), data.communicator.sum(inflow)),
+                        least_throughput);
+  // Flow that a periodic pressure drop drives never enters, and inflow can cancel against outflow
+  // on a merged face. The largest flux then stands in.
+  if (data.has_periodicity || data.has_chosen_volumes)
     throughput = std::max(throughput, data.communicator.max(largest_magnitude(fluxes)));
+  if (!is_driven)
+    throughput = 0;
 
   discretization.imbalances(fluxes, imbalance);
   imbalance.update_ghost_values();

@@ -1,7 +1,7 @@
 #include <dualflux/flow/adaptivity.h>
 
+#include "assembly/discretization.h"
 #include "base/compat.h"
-#include "geometry/dual_data.h"
 
 #include <deal.II/distributed/tria.h>
 
@@ -16,14 +16,30 @@ constexpr unsigned int max_adaptive_cycles = 200;
 template <int dim>
 constexpr int max_cell_level = dim == 2 ? 28 : 17;
 
-/// The squared indicators, by active cell; 0 for cells that cannot be refined further.
+/// The error at a well never shrinks, so the cells around it gain only this many levels.
+constexpr int levels_at_wells = 3;
+
 template <int dim>
-std::vector<double> refinable_errors(const DualData<dim> &data,
-                                     const dealii::Vector<double> &indicators) {
+bool is_near(const Well<dim> &well, const CellIterator<dim> &cell) {
+  const Tensor<1, dim> along = well.end.value_or(well.position) - well.position;
+  const Tensor<1, dim> offset = cell->center() - well.position;
+  const double t = along.norm() > 0 ? std::clamp(offset * along / along.norm_square(), 0., 1.) : 0.;
+  return (offset - t * along).norm() < 2 * cell->diameter();
+}
+
+/// The squared indicators, by active cell; 0 for cells that are not to be refined further.
+template <int dim>
+std::vector<double> refinable_errors(const AdaptiveResult<dim> &result, int deepest_at_wells) {
+  const Discretization<dim> &discretization = *result.problem->assembler().internal_data();
+  const auto &wells = discretization.model.wells;
+  const dealii::Vector<double> &indicators = result.velocity.indicators();
   std::vector<double> errors(indicators.size(), 0.);
-  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
-    const auto &cell = data.cells[c];
-    if (cell->level() < max_cell_level<dim> &&
+  for (unsigned int c = 0; c < discretization.data.n_owned_cells; ++c) {
+    const CellIterator<dim> cell = discretization.data.cells[c];
+    const bool is_at_well = cell->level() >= deepest_at_wells &&
+                            std::any_of(wells.begin(), wells.end(),
+                                        [&](const Well<dim> &well) { return is_near(well, cell); });
+    if (!is_at_well && cell->level() < max_cell_level<dim> &&
         cell->minimum_vertex_distance() > 1e-9 * cell->center().norm())
       errors[cell->active_cell_index()] = std::pow(indicators[cell->active_cell_index()], 2);
   }
@@ -119,6 +135,8 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
     internal::refuse("The error fraction is ", settings.error_fraction,
                      ". Give one above 0, up to 1.");
 
+  const int deepest_at_wells =
+      static_cast<int>(triangulation.n_global_levels()) - 1 + internal::levels_at_wells;
   for (unsigned int cycle = 0;; ++cycle) {
     std::vector<double> errors;
     std::optional<double> threshold;
@@ -131,7 +149,7 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
       const bool goes_on = (!settings.observe || settings.observe(result)) &&
                            cycle < internal::max_adaptive_cycles && solution.throughput() > 0 &&
                            result.velocity.error_estimate() > 1e-10 * result.velocity.energy_norm();
-      errors = internal::refinable_errors(data, result.velocity.indicators());
+      errors = internal::refinable_errors(result, deepest_at_wells);
       if (goes_on)
         threshold = internal::affordable_threshold(data, errors, settings);
       if (!threshold)

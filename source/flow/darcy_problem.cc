@@ -76,6 +76,7 @@ struct DarcyProblem<dim>::Parts {
 
   void build(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
              const dealii::AffineConstraints<double> &given, const FlowModel<dim> &model) {
+    auto &constraints = foundation->constraints;
     const auto &triangulation = dof_handler.get_triangulation();
     const internal::Communicator communicator(compat::communicator_of(triangulation));
     if (dof_handler.has_active_dofs()) {
@@ -107,8 +108,12 @@ struct DarcyProblem<dim>::Parts {
   internal::Stopwatch stopwatch;
   AdditionalData options;
   SolverStatistics statistics;
-  dealii::DoFHandler<dim> own_dof_handler;
-  dealii::AffineConstraints<double> constraints;
+  /// What the dual mesh refers to. Solutions share it, so they may outlive the problem.
+  struct Foundation {
+    dealii::DoFHandler<dim> dof_handler;
+    dealii::AffineConstraints<double> constraints;
+  };
+  std::shared_ptr<Foundation> foundation = std::make_shared<Foundation>();
   std::optional<DualMesh<dim>> dual_mesh;
   std::optional<FluxConstraintAssembler<dim>> assembler;
 };
@@ -141,9 +146,9 @@ DarcyProblem<dim>::DarcyProblem(const dealii::Mapping<dim> &mapping,
                                 const AdditionalData &options)
     : parts(std::make_unique<Parts>(options)) {
   const bool is_simplex = internal::ReferenceDual<dim>(triangulation).is_simplex;
-  parts->own_dof_handler.reinit(triangulation);
-  parts->own_dof_handler.distribute_dofs(*internal::make_element<dim>(is_simplex, degree));
-  parts->build(mapping, parts->own_dof_handler, dealii::AffineConstraints<double>(), model);
+  parts->foundation->dof_handler.reinit(triangulation);
+  parts->foundation->dof_handler.distribute_dofs(*internal::make_element<dim>(is_simplex, degree));
+  parts->build(mapping, parts->foundation->dof_handler, dealii::AffineConstraints<double>(), model);
 }
 
 template <int dim>
@@ -162,7 +167,11 @@ template <int dim>
 FlowSolution<dim> DarcyProblem<dim>::solve() {
   parts->stopwatch.lap();
   internal::FlowSolver<dim> solver(*this);
-  FlowSolution<dim> solution(solver.solve());
+  const auto both = std::make_shared<
+      std::pair<std::shared_ptr<void>, std::shared_ptr<const internal::FlowState<dim>>>>(
+      parts->foundation, solver.solve());
+  FlowSolution<dim> solution(
+      std::shared_ptr<const internal::FlowState<dim>>(both, both->second.get()));
   parts->statistics.type = solver.type();
   parts->statistics.iterations = solver.n_iterations();
   parts->statistics.solve_seconds = parts->stopwatch.lap();

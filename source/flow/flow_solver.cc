@@ -145,9 +145,9 @@ void FlowSolver<dim>::restore_balance(FlowState<dim> &state) {
 }
 
 template <int dim>
-std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(CellScaling scaling) {
+std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(const CellScaling &scaling) {
   data.check_unchanged();
-  system.scaling = std::move(scaling);
+  system.scaling = scaling;
   std::shared_ptr<FlowState<dim>> state;
   try {
     solve_system();
@@ -162,7 +162,7 @@ std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(CellScaling scaling
       throw;
     solver_type = SolverType::direct;
     forget();
-    return solve(system.scaling);
+    return solve(scaling);
   }
   state->pressure = x.block(0);
   state->multiplier = x.block(1);

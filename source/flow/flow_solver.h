@@ -18,7 +18,7 @@ public:
 
   /// Starts from the last solution. The ordering of the direct solver is kept, and so is the
   /// preconditioner until it has grown stale.
-  std::shared_ptr<const FlowState<dim>> solve(CellScaling scaling = {});
+  std::shared_ptr<const FlowState<dim>> solve(const CellScaling &scaling = {});
 
   /// Makes the next solve independent of the earlier ones, down to the last bit.
   void forget();

@@ -76,7 +76,7 @@ void separate_touching_cells(MeshData &mesh) {
         const unsigned int original = mesh.cells[c].vertices[v];
         vertex = is_taken[original] ? mesh.vertices.size() : original;
         if (is_taken[original])
-          mesh.vertices.push_back(MeshData::Position(mesh.vertices[original]));
+          mesh.vertices.push_back(mesh.vertices[original]);
         is_taken[original] = true;
       }
   for (MeshData::Element &face : mesh.faces) {

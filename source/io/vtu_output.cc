@@ -189,6 +189,7 @@ std::filesystem::path write_streamlines(const std::filesystem::path &stem,
   return path;
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a template argument.
 #define DUALFLUX_INSTANTIATE(dim)                                                                  \
   template std::filesystem::path write_pressure(const std::filesystem::path &,                     \
                                                 const FlowSolution<dim> &,                         \
@@ -198,6 +199,7 @@ std::filesystem::path write_streamlines(const std::filesystem::path &stem,
       const std::map<std::string, const DistributedVector *> &);                                   \
   template std::filesystem::path write_streamlines(                                                \
       const std::filesystem::path &, const std::vector<std::vector<dealii::Point<dim>>> &);
+// NOLINTEND(bugprone-macro-parentheses)
 DUALFLUX_INSTANTIATE(2)
 DUALFLUX_INSTANTIATE(3)
 #undef DUALFLUX_INSTANTIATE

@@ -182,6 +182,7 @@ void Domain<dim>::refine_locally(const Section &section, const internal::Communi
     return;
   }
   const Expression condition = read_scalar_field(section["Refine where"], dim);
+  double previously_flagged = 0;
   for (unsigned int i = 0; i < n_times; ++i) {
     double n_flagged = 0;
     ranks.together([&] {
@@ -191,9 +192,16 @@ void Domain<dim>::refine_locally(const Section &section, const internal::Communi
           ++n_flagged;
         }
     });
+    // Once a region is well resolved, all the children of its cells lie in it too.
+    constexpr double well_resolved = 2000;
+    constexpr double n_children = 1U << dim;
+    n_flagged = ranks.sum(n_flagged);
+    const bool is_resolved =
+        n_flagged > well_resolved && n_flagged > 0.9 * n_children * previously_flagged;
+    previously_flagged = n_flagged;
     JobSize job = geology.job;
     job.n_cells = static_cast<double>(triangulation->n_global_active_cells()) +
-                  ranks.sum(n_flagged) * ((1U << dim) - 1);
+                  n_flagged * (std::pow(n_children, is_resolved && i > 0 ? n_times - i : 1) - 1);
     ranks.together([&] { job.check(times); });
     triangulation->execute_coarsening_and_refinement();
   }

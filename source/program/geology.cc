@@ -42,13 +42,43 @@ Geology::Geology(const CaseFile &case_file, const JobSize &ranks) : job(ranks) {
     load_box(case_file);
   else
     load_file(case_file);
+  if (!job.has_general_cells && has_mostly_general_cells()) {
+    job.has_general_cells = true;
+    job.check(case_file["Mesh"][is_box ? "Cells" : "File"]);
+  }
   if (static_cast<double>(rock->n_file_cells()) > 1.5 * job.n_cells)
     notes.emplace_back("The mesh is coarser than the permeability file. Each cell takes the value "
                        "at its centre; nothing is averaged.");
+  if (!job.transports && case_file["Transport"]["End time"].is_given)
+    notes.emplace_back("Transport has an End time, but its Model is none, so nothing is carried.");
   if (mesh.was_split)
     notes.emplace_back(mesh.dimension == 2
                            ? "Each cell was split into one quadrilateral per vertex."
                            : "Each cell was split into one hexahedron per vertex.");
+}
+
+bool Geology::has_mostly_general_cells() const {
+  constexpr std::size_t n_samples = 63;
+  std::size_t n_general = 0;
+  for (std::size_t i = 0; i < n_samples; ++i) {
+    const std::size_t c = i * mesh.cells.size() / n_samples;
+    const MeshData::Element &cell = mesh.cells[c];
+    const Position &first = mesh.vertices[cell.vertices[0]];
+    const Position &last = mesh.vertices[cell.vertices[n_vertices(cell.shape) - 1]];
+    RockSite here = {c, center_of(mesh, cell), {}};
+    RockSite nearby = here;
+    bool is_distorted = false;
+    for (unsigned int d = 0; d < mesh.dimension; ++d) {
+      here.point[d] = here.center[d] + 1e-4 * (first[d] - here.center[d]);
+      nearby.point[d] = here.center[d] + 2e-4 * (first[d] - here.center[d]);
+      is_distorted = is_distorted || std::abs(first[d] + last[d] - 2 * here.center[d]) >
+                                         1e-14 * (std::abs(first[d]) + std::abs(last[d]));
+    }
+    if ((is_distorted && !job.is_simplex) ||
+        rock->permeability(cell.group_set, here) != rock->permeability(cell.group_set, nearby))
+      ++n_general;
+  }
+  return 2 * n_general > n_samples;
 }
 
 void Geology::describe_job(const CaseFile &case_file) {
@@ -145,7 +175,6 @@ void Geology::load_file(const CaseFile &case_file) {
                      ". Remove the key, or correct it.");
   job.dimension = mesh.dimension;
   job.is_simplex = n_vertices(mesh.cells.front().shape) == mesh.dimension + 1;
-  job.has_general_cells = !job.is_simplex && mesh.logical_size[0] == 0;
   box = bounding_box(mesh);
   check_extent(section["File"], box, mesh.dimension);
   const bool splits = must_split(case_file);

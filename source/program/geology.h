@@ -27,6 +27,8 @@ public:
   std::vector<std::string> notes;
 
 private:
+  /// From a sample: whether cells are distorted, or their permeability varies inside.
+  bool has_mostly_general_cells() const;
   void describe_job(const CaseFile &case_file);
   void load_box(const CaseFile &case_file);
   void load_file(const CaseFile &case_file);

@@ -1,5 +1,7 @@
 #include "program/results.h"
 
+#include "assembly/discretization.h"
+
 namespace dualflux::program {
 
 namespace {
@@ -65,6 +67,12 @@ void record_discretization(const DarcyProblem<dim> &problem, Results &results) {
                       ", ", is_simplex ? "P" : "Q", dof_handler.get_fe().degree, ": ",
                       dof_handler.n_dofs(), " pressure unknowns, ", dual_mesh.n_multipliers(),
                       " control volumes to balance");
+  const internal::Discretization<dim> &discretization = *problem.assembler().internal_data();
+  for (std::size_t w = 0; w < discretization.model.wells.size(); ++w)
+    if (const double share = discretization.loads.shares_inside[w]; share < 0.999)
+      results.report.line("Note", "Only ", rounded(100 * share), "% of the length of well ",
+                          discretization.model.wells[w].name,
+                          " lies inside the domain. That part takes the whole rate.");
   if (dual_mesh.n_components() > 1)
     results.report.line("Note", "The domain has ", dual_mesh.n_components(), " separate parts, ",
                         dual_mesh.n_closed_components(),
@@ -113,7 +121,8 @@ void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
 }
 
 template <int dim>
-void record_bounds(const ConservativeVelocity<dim> &velocity, Results &results) {
+void record_bounds(const FlowSolution<dim> &flow, const ConservativeVelocity<dim> &velocity,
+                   Results &results) {
   const double estimate = velocity.error_estimate();
   const std::string size =
       rounded(estimate, 4) + " in the energy norm" +
@@ -134,6 +143,10 @@ void record_bounds(const ConservativeVelocity<dim> &velocity, Results &results) 
   results.summary["rate_bounds"] = {{"lower", bounds->lower}, {"upper", bounds->upper}};
   results.report.line("Rate bounds", "The true rate lies between ", rounded(bounds->lower, 6),
                       " and ", rounded(bounds->upper, 6), " m^3/s");
+  if (flow.throughput() > (1 + 1e-4) * bounds->upper && bounds->upper > 0)
+    results.report.line("", "The bounds are the better figure: the computed rate is ",
+                        rounded(100 * (flow.throughput() / bounds->upper - 1), 2),
+                        "% above the upper.");
   if (bounds->upper > 1.1 * bounds->lower && bounds->lower > 0)
     record_warning(
         internal::concatenate(
@@ -150,7 +163,7 @@ template void record_flow(const CaseFile &, const Settings<2> &, const FlowSolut
                           Results &);
 template void record_flow(const CaseFile &, const Settings<3> &, const FlowSolution<3> &,
                           Results &);
-template void record_bounds(const ConservativeVelocity<2> &, Results &);
-template void record_bounds(const ConservativeVelocity<3> &, Results &);
+template void record_bounds(const FlowSolution<2> &, const ConservativeVelocity<2> &, Results &);
+template void record_bounds(const FlowSolution<3> &, const ConservativeVelocity<3> &, Results &);
 
 } // namespace dualflux::program

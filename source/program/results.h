@@ -28,6 +28,7 @@ void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
                  const FlowSolution<dim> &flow, Results &results);
 
 template <int dim>
-void record_bounds(const ConservativeVelocity<dim> &velocity, Results &results);
+void record_bounds(const FlowSolution<dim> &flow, const ConservativeVelocity<dim> &velocity,
+                   Results &results);
 
 } // namespace dualflux::program

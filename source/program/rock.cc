@@ -81,6 +81,10 @@ void Rock::add_section(const CaseFile &case_file, const Section &section, const 
         n > 1 && n != dimension && n != dimension * (dimension + 1) / 2)
       formula.refuse("There are ", n, " components. Give k; or the diagonal; or ",
                      dimension == 2 ? "xx; yy; xy." : "xx; yy; zz; xy; xz; yz.");
+    if (const auto value =
+            is_porosity && formula.is_given ? source->components[0].constant : std::nullopt;
+        value && (*value < 0 || *value > 1))
+      formula.refuse("The porosity is ", *value, ". Give a fraction from 0 to 1.");
     Sources &sources = is_porosity ? porosities : permeabilities;
     for (unsigned int set = 0; set < sources.size(); ++set)
       if (section.name.empty() ||

@@ -48,12 +48,15 @@ public:
     if (!velocity && (settings.wants_bound || settings.n_streamlines > 0))
       velocity.emplace(*flow);
     if (velocity) {
-      record_bounds(*velocity, results);
+      record_bounds(*flow, *velocity, results);
       end_phase("bound");
     }
     if (settings.transport)
       transport();
     record_flow(case_file, settings, *flow, results);
+    if (!settings.transport || !settings.transport->fluids)
+      results.summary["imbalance"]["of_rounded_pressure"] =
+          FlowSolution<dim>(problem->assembler(), flow->pressure()).max_relative_imbalance();
     end_phase("results");
     write_files();
     end_phase("output");

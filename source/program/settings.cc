@@ -1,5 +1,7 @@
 #include "program/settings.h"
 
+#include "transport/flux_function.h"
+
 #include <cstring>
 
 namespace dualflux::program {
@@ -36,6 +38,13 @@ std::pair<double, double> read_water_and_oil(const Entry &entry, double lowest, 
   return {numbers[0], numbers[1]};
 }
 
+double read_within(const Entry &entry, double lowest, double highest) {
+  const double value = read_number(entry);
+  if (value < lowest || value > highest)
+    entry.refuse("The value is ", value, ". Give one from ", lowest, " to ", highest, ".");
+  return value;
+}
+
 double read_density(const Entry &entry) {
   const double density = read_number(entry);
   if (density < 0)
@@ -46,7 +55,8 @@ double read_density(const Entry &entry) {
 TwoPhaseFluids read_fluids(const Section &section, double viscosity, double density) {
   TwoPhaseFluids fluids;
   if (section["Oil viscosity"].is_given)
-    fluids.viscosity_ratio = read_positive_number(section["Oil viscosity"]) / viscosity;
+    fluids.viscosity_ratio =
+        read_within(section["Oil viscosity"], 2e-6 * viscosity, 5e5 * viscosity) / viscosity;
   fluids.oil_density =
       section["Oil density"].is_given ? read_density(section["Oil density"]) : density;
   std::tie(fluids.water_exponent, fluids.oil_exponent) =
@@ -64,6 +74,11 @@ TwoPhaseFluids read_fluids(const Section &section, double viscosity, double dens
       table.refuse("Row ", fluids.table.size() + 1, " has ", numbers.size(),
                    " entries. Give the water saturation, water's value and oil's value.");
     fluids.table.push_back({numbers[0], numbers[1], numbers[2]});
+  }
+  try {
+    const internal::FluxFunction checks_the_curves(fluids);
+  } catch (const InputError &error) {
+    (table.is_given ? table : section["Residual saturations"]).refuse(error.what());
   }
   return fluids;
 }
@@ -150,8 +165,8 @@ void Settings<dim>::read_transport(const Section &section) {
   transport->initial_value = as_field<dim>(section["Initial value"]);
   transport->scheme =
       static_cast<TransportScheme>(read_choice(section["Scheme"], {"upwind", "second-order"}));
-  transport->step_factor = read_positive_number(section["Step factor"]);
-  transport->mobility_change = read_number(section["Mobility change"]);
+  transport->step_factor = read_within(section["Step factor"], 1e-3, 1e6);
+  transport->mobility_change = read_within(section["Mobility change"], 0, 1);
   if (kind == 2)
     transport->fluids = read_fluids(section, viscosity, model.density);
 }

@@ -45,7 +45,9 @@ FlowGraph::FlowGraph(const DualData<dim> &data, const Porosity<dim> &porosity,
 
   initial_means.reinit(layout);
   pore_volumes.assign(integrals[0].begin(), integrals[0].end());
+  outflows.assign(pore_volumes.size(), 0.);
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
+    lengths.push_back(std::pow(data.volume_measures[v], 1. / dim));
     const unsigned int first = pore_volumes[v] > 0 ? 0 : 2;
     initial_means.local_element(v) =
         integrals[first + 1].local_element(v) / integrals[first].local_element(v);
@@ -84,6 +86,25 @@ void FlowGraph::set_flow(const FlowState<dim> &flow) {
     // A difference at rounding level must not build up in a nearly stagnant volume.
     outflows[v] = std::abs(out - in) <= 1e-13 * flow.throughput || flow.throughput == 0 ? in : out;
   }
+  if (has_buoyancy)
+    drop_idle_circulation();
+}
+
+void FlowGraph::drop_idle_circulation() {
+  double strongest = 0;
+  for (const Link &link : links.items)
+    strongest = std::max(strongest, std::abs(link.buoyancy));
+  strongest = communicator.max(strongest);
+  bool moves = false;
+  for (unsigned int v = 0; v < size(); ++v)
+    moves = moves || outflows[v] > 1e-7 * strongest ||
+            injections[v] + productions[v] > 1e-11 * strongest;
+  if (communicator.any(moves))
+    return;
+  for (Link &link : links.items)
+    link.flux = 0;
+  for (auto *rates : {&injections, &productions, &outflows})
+    rates->assign(size(), 0.);
 }
 
 template <int dim>

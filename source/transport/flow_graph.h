@@ -35,11 +35,17 @@ struct FlowGraph {
   std::shared_ptr<const Partitioner> layout;
   Lists<Link> links;
   std::vector<double> pore_volumes;
+  /// The edge of a cube as large as the volume.
+  std::vector<double> lengths;
   /// What enters from sources, wells and the boundary, and what leaves there.
   std::vector<double> injections, productions;
   /// All that leaves the volume.
   std::vector<double> outflows;
   bool has_buoyancy = false;
+
+private:
+  /// Level layers at rest keep a flow at the solver's tolerance, which long steps would amplify.
+  void drop_idle_circulation();
 };
 
 } // namespace dualflux::internal

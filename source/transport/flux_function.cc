@@ -55,11 +55,11 @@ double largest_rise(const std::vector<double> &values) {
 FluxFunction::FluxFunction(const std::optional<TwoPhaseFluids> &fluids) {
   if (!fluids)
     return;
-  if (!(fluids->viscosity_ratio >= 1e-6 && fluids->viscosity_ratio <= 1e6) ||
-      !std::isfinite(fluids->oil_density))
+  if (!(fluids->viscosity_ratio >= 1e-6 && fluids->viscosity_ratio <= 1e6))
     refuse("The oil's viscosity is ", fluids->viscosity_ratio,
-           " times the water's, and its density ", fluids->oil_density,
-           ". Give a ratio from 1e-6 to 1e6, and a finite density.");
+           " times the water's. Give a ratio from 1e-6 to 1e6.");
+  if (!std::isfinite(fluids->oil_density))
+    refuse("The oil's density is not a finite number. Correct it.");
   const PermeabilityTable &table = fluids->table;
   if (table.empty())
     check_corey(*fluids);

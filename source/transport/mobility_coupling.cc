@@ -3,16 +3,17 @@
 namespace dualflux::internal {
 
 namespace {
-/// An outdated flow would keep stirring fluids that should be coming to rest.
-constexpr unsigned int max_buoyant_steps_per_solve = 20;
+/// In Courant limits of the buoyancy. A flow that lags further overshoots, and keeps stirring
+/// fluids that should be coming to rest.
+constexpr double max_buoyant_lag = 4;
 } // namespace
 
 template <int dim>
 MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
-                                        const TransportModel<dim> &model,
-                                        const FluxFunction &function, FlowGraph &graph)
+                                        const TransportModel<dim> &model, FlowGraph &graph,
+                                        const UpwindScheme &upwind, const FluxFunction &function)
     : discretization(*problem.assembler().internal_data()), function(function), graph(graph),
-      oil_density(model.fluids->oil_density), allowed_change(model.mobility_change),
+      upwind(upwind), oil_density(model.fluids->oil_density), allowed_change(model.mobility_change),
       solver(problem, FlowSolver<dim>::Use::series) {
   if (!(allowed_change >= 0 && allowed_change <= 1))
     refuse("The allowed change in mobility is ", allowed_change, ". Give a fraction from 0 to 1.");
@@ -21,6 +22,8 @@ MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
     SystemOperator<dim> system(problem.assembler().internal_data());
     system.scaling.densities.assign(system.data.n_owned_cells, difference);
     graph.set_buoyancy(system.data, system.gravity_fluxes());
+    const auto steps = upwind.natural_steps();
+    longest_time_per_solve = max_buoyant_lag * std::max(steps.by_path, steps.by_pores);
   }
 }
 
@@ -52,17 +55,16 @@ MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scr
 
   if (from_scratch)
     solver.forget();
-  steps_since_solve = 0;
+  time_since_solve = 0;
   const unsigned int earlier_iterations = solver.n_iterations();
-  auto flow = solver.solve(std::move(scaling));
+  auto flow = solver.solve(scaling);
   ++totals.n_pressure_solves;
   totals.n_pressure_iterations += solver.n_iterations() - earlier_iterations;
   return flow;
 }
 
 template <int dim>
-bool MobilityCoupling<dim>::is_outdated(const DistributedVector &saturations,
-                                        const UpwindScheme &upwind) {
+bool MobilityCoupling<dim>::is_outdated(const DistributedVector &saturations, double step) {
   std::vector<double> sums(2, 0.);
   for (unsigned int v = 0; v < graph.size(); ++v) {
     const double saturation = saturations.local_element(v);
@@ -71,14 +73,13 @@ bool MobilityCoupling<dim>::is_outdated(const DistributedVector &saturations,
         std::abs(mobility - mobilities_at_solve[v]) / std::max(mobility, mobilities_at_solve[v]);
     if (graph.has_buoyancy)
       change += 4 * std::abs(function.water(saturation).value / mobility - fractions_at_solve[v]);
-    const double weight = upwind.signal_rate(v);
+    const double weight = upwind.signal_rate(v) * graph.lengths[v];
     sums[0] += weight * change;
     sums[1] += weight;
   }
   graph.communicator.reduce(sums, MPI_SUM);
-  ++steps_since_solve;
-  return sums[0] > allowed_change * sums[1] ||
-         (graph.has_buoyancy && steps_since_solve >= max_buoyant_steps_per_solve);
+  time_since_solve += step;
+  return sums[0] > allowed_change * sums[1] || time_since_solve > longest_time_per_solve;
 }
 
 template class MobilityCoupling<2>;

@@ -13,26 +13,28 @@ namespace dualflux::internal {
 template <int dim>
 class MobilityCoupling {
 public:
-  /// Also gives the graph its buoyancy.
+  /// Also gives the graph, which has no flow yet, its buoyancy.
   MobilityCoupling(const DarcyProblem<dim> &problem, const TransportModel<dim> &model,
-                   const FluxFunction &function, FlowGraph &graph);
+                   FlowGraph &graph, const UpwindScheme &upwind, const FluxFunction &function);
 
   /// With `from_scratch`, the result depends on nothing but the saturations.
   std::shared_ptr<const FlowState<dim>> solve(const DistributedVector &saturations,
                                               bool from_scratch, TransportTotals &totals);
 
   /// To be asked once after each step.
-  bool is_outdated(const DistributedVector &saturations, const UpwindScheme &upwind);
+  bool is_outdated(const DistributedVector &saturations, double step);
 
 private:
   const Discretization<dim> &discretization;
   const FluxFunction &function;
   const FlowGraph &graph;
+  const UpwindScheme &upwind;
   const double oil_density;
   const double allowed_change;
   FlowSolver<dim> solver;
   std::vector<double> mobilities_at_solve, fractions_at_solve;
-  unsigned int steps_since_solve = 0;
+  double time_since_solve = 0;
+  double longest_time_per_solve = infinity;
 };
 
 } // namespace dualflux::internal

@@ -45,7 +45,7 @@ public:
     graph.set_flow(*flow);
     if (correction)
       correction->set_flow(*flow);
-    natural_step = step_factor * upwind.natural_step();
+    natural = upwind.natural_steps();
     prepared_step = 0;
   }
 
@@ -57,7 +57,11 @@ public:
     // Near a steady state the step grows, so a long run costs no more than what changes in it.
     const double small_change = 1e-4 * std::min(1., step_factor);
     double growth = 1;
+    // Where fast flow passes rock that holds next to nothing, no one can see finer steps than this.
+    const double visible = (end - time) / 100;
     while (time < end) {
+      const double natural_step =
+          step_factor * std::max(natural.by_path, std::min(natural.by_pores, visible));
       const double n_left = std::max(1., std::ceil((end - time) / (growth * natural_step)));
       if (const double step = (end - time) / n_left;
           std::abs(step - prepared_step) > 1e-9 * step || n_left == 1)
@@ -67,7 +71,7 @@ public:
       growth = change < small_change / 2
                    ? 2 * growth
                    : (change > 2 * small_change ? std::max(1., growth / 4) : growth);
-      if (coupling && (time == end || coupling->is_outdated(values, upwind)))
+      if (coupling && (time == end || coupling->is_outdated(values, prepared_step)))
         set_flow(coupling->solve(values, time == end, local));
       if (after_step)
         after_step();
@@ -143,7 +147,7 @@ private:
   }
 
   std::uint64_t fingerprint = 0;
-  double natural_step = 0;
+  internal::UpwindScheme::NaturalSteps natural = {};
   double prepared_step = 0;
 };
 
@@ -159,7 +163,7 @@ template <int dim>
 Transport<dim>::Transport(const DarcyProblem<dim> &problem, const TransportModel<dim> &model)
     : run(std::make_unique<Run>(*problem.dual_mesh().internal_data(), model)) {
   if (model.fluids) {
-    run->coupling.emplace(problem, model, run->function, run->graph);
+    run->coupling.emplace(problem, model, run->graph, run->upwind, run->function);
     run->set_flow(run->coupling->solve(run->values, true, run->local));
   } else {
     internal::FlowSolver<dim> solver(problem);

@@ -7,8 +7,8 @@ namespace dualflux::internal {
 
 namespace {
 
-/// The share of the flow's passages through volumes that the natural step leaves implicit.
-constexpr double implicit_share = 0.15;
+constexpr double implicit_path_share = 0.15;
+constexpr double implicit_pore_share = 0.01;
 
 /// Only fluid that circles in rock without pores comes near this.
 constexpr unsigned int max_sweeps = 20000;
@@ -16,6 +16,33 @@ constexpr unsigned int max_sweeps = 20000;
 bool depends_on(const FlowGraph::Link &link) {
   return link.flux < 0 || link.buoyancy != 0;
 }
+
+/// Weights by Courant limit, in bins of the binary logarithm.
+class StepHistogram {
+public:
+  void add(double limit, double weight) {
+    // The shift keeps round limits, which differ by rounding, in one bin.
+    const double bin = (std::log2(limit) + offset) * bins_per_doubling - 0.01;
+    weights[static_cast<std::size_t>(
+        std::clamp(bin, 0., static_cast<double>(weights.size() - 1)))] += weight;
+  }
+
+  /// A step below the limits of all but a share of the weight. Collective.
+  double step_leaving(double share, const Communicator &communicator) {
+    communicator.reduce(weights, MPI_SUM);
+    double allowance = share * std::accumulate(weights.begin(), weights.end(), 0.);
+    for (std::size_t bin = 0; bin < weights.size(); ++bin)
+      if ((allowance -= weights[bin]) < 0)
+        return 0.9 * std::exp2(static_cast<double>(bin) / bins_per_doubling - offset);
+    return infinity;
+  }
+
+private:
+  static constexpr int bins_per_doubling = 8;
+  static constexpr int offset = 160;
+  std::vector<double> weights =
+      std::vector<double>(std::size_t{2} * offset * bins_per_doubling, 0.);
+};
 
 } // namespace
 
@@ -32,25 +59,16 @@ double UpwindScheme::signal_rate(unsigned int volume) const {
   return rate;
 }
 
-double UpwindScheme::natural_step() const {
-  // A histogram of the Courant limits over their binary logarithm, weighted by the flow.
-  constexpr int bins_per_doubling = 8;
-  constexpr int offset = 160;
-  std::vector<double> weights(std::size_t{2} * offset * bins_per_doubling, 0.);
+UpwindScheme::NaturalSteps UpwindScheme::natural_steps() const {
+  StepHistogram by_path;
+  StepHistogram by_pores;
   for (unsigned int v = 0; v < graph.size(); ++v)
     if (const double rate = signal_rate(v); rate > 0 && graph.pore_volumes[v] > 0) {
-      // The shift keeps round limits, which differ by rounding, in one bin.
-      const double bin =
-          (std::log2(graph.pore_volumes[v] / rate) + offset) * bins_per_doubling - 0.01;
-      weights[static_cast<std::size_t>(
-          std::clamp(bin, 0., static_cast<double>(weights.size() - 1)))] += rate;
+      by_path.add(graph.pore_volumes[v] / rate, rate * graph.lengths[v]);
+      by_pores.add(graph.pore_volumes[v] / rate, graph.pore_volumes[v]);
     }
-  graph.communicator.reduce(weights, MPI_SUM);
-  double allowance = implicit_share * std::accumulate(weights.begin(), weights.end(), 0.);
-  for (std::size_t bin = 0; bin < weights.size(); ++bin)
-    if ((allowance -= weights[bin]) < 0)
-      return 0.9 * std::exp2(static_cast<double>(bin) / bins_per_doubling - offset);
-  return infinity;
+  return {by_path.step_leaving(implicit_path_share, graph.communicator),
+          by_pores.step_leaving(implicit_pore_share, graph.communicator)};
 }
 
 void UpwindScheme::set_step(double new_step) {

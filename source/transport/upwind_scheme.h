@@ -15,9 +15,13 @@ class UpwindScheme {
 public:
   UpwindScheme(const FlowGraph &graph, const FluxFunction &function);
 
-  /// The longest step at which most of the flow passes explicit volumes; infinite without flow.
-  /// Collective.
-  double natural_step() const;
+  /// The longest steps that leave only a small share implicit: of the way that the fluid travels,
+  /// and of the pore volume. They are infinite without flow. Collective.
+  struct NaturalSteps {
+    double by_path;
+    double by_pores;
+  };
+  NaturalSteps natural_steps() const;
 
   /// To be called whenever the step or the flow has changed.
   void set_step(double step);

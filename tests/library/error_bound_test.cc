@@ -208,6 +208,18 @@ TEST(Adaptivity, RespectsEveryBudgetAndNarrowsTheRateBounds) {
   }
 }
 
+TEST(ErrorBound, IsWithheldIfTheMobilityJumpsInsideCells) {
+  const auto mesh = unit_box<2>({4});
+  for (const double jump : {0.5, 0.4}) {
+    const auto mobility =
+        Mobility<2>::of_position([jump](const Point<2> &x) { return x[0] < jump ? 1. : 50.; });
+    // The solution outlives its problem here.
+    const ConservativeVelocity<2> velocity(
+        DarcyProblem<2>(mesh, 2, flow_along_x<2>(mobility)).solve());
+    EXPECT_EQ(velocity.error_bound().has_value(), jump == 0.5);
+  }
+}
+
 TEST(Adaptivity, StopsWhenExactOrWhenTold) {
   auto mesh = unit_box<2>({2});
   FlowModel<2> model = flow_along_x<2>();

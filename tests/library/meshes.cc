@@ -112,6 +112,7 @@ void refine_randomly(Triangulation<dim> &triangulation, unsigned int seed) {
 template <int dim>
 void move_vertices(Triangulation<dim> &triangulation,
                    const std::function<Point<dim>(const Point<dim> &)> &move) {
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): the loop changes the source.
   const std::vector<Point<dim>> original = triangulation.get_vertices();
   for (const auto &cell : triangulation.active_cell_iterators())
     for (const unsigned int v : cell->vertex_indices())

@@ -1,5 +1,6 @@
 """The command line, the syntax of a case, and the messages for mistakes."""
 
+import math
 import os
 import subprocess
 
@@ -14,7 +15,7 @@ class CaseFile(ProgramTest):
     def test_printed_parameters_are_a_case_in_which_nothing_flows(self):
         summary = self.solve(output_of("--print-parameters"))
         self.assertEqual(summary["mesh"]["cells"], 256)
-        self.assertEqual(summary["imbalance"], {"max_relative": 0, "throughput": 0})
+        self.assertEqual(set(summary["imbalance"].values()), {0})
 
     def test_the_manual_has_the_current_keys(self):
         self.assertEqual(output_of("--print-reference"), (ROOT / "doc" / "keys.md").read_text())
@@ -60,6 +61,7 @@ class CaseFile(ProgramTest):
             ("Rock/Permeability=0", ["zero in every cell"]),
             ("Mesh/Cells=40000, 40000", ["memory", "GiB"]),
             ("Mesh/Refinements=30", ["memory"]),
+            ("Rock/Porosity=20", ["Rock/Porosity", "fraction"]),
             ("Mesh/Size=1, -1", ["Mesh/Size", "positive"]),
             ("Fluid/Viscosity=0", ["Viscosity", "positive"]),
             ("Output/Probes=2, 2", ["Probes", "outside"]),
@@ -68,6 +70,13 @@ class CaseFile(ProgramTest):
         ]:
             with self.subTest(setting):
                 self.assert_fails(words, LEFT_TO_RIGHT, setting)
+
+    def test_a_hopeless_local_refinement_is_refused_early(self):
+        self.assert_fails(["Local refinements", "memory"], LEFT_TO_RIGHT, "Mesh/Refine where=x < 0.2", "Mesh/Local refinements=20")
+
+    def test_sources_that_cancel_within_a_region_still_count_as_throughput(self):
+        summary = self.solve("set Source = cos(2*pi*x)", "Control volumes/Cell label=x > 0.5")
+        self.assert_close(summary["imbalance"]["throughput"], 1 / math.pi, 1e-8)
 
     def test_a_solver_that_does_not_converge_exits_with_2(self):
         self.assert_fails(["did not converge"], LEFT_TO_RIGHT, "Solver/Type=iterative", "Solver/Maximum iterations=2", status=2)

@@ -73,7 +73,9 @@ class ExampleCases(ProgramTest):
         self.assert_close(at_rest["probes"][0]["pressure"], 1e5 + 9810 * 1530, 1e-11)
 
     def test_the_channels_balance_unlike_galerkin(self):
-        self.assertLess(self.solve(EXAMPLES / "channels.prm")["imbalance"]["max_relative"], 1e-13)
+        imbalance = self.solve(EXAMPLES / "channels.prm")["imbalance"]
+        self.assertLess(imbalance["max_relative"], 1e-13)
+        self.assertLess(imbalance["of_rounded_pressure"], 1e-11)
         self.assertGreater(self.solve(EXAMPLES / "channels.prm", "Method=galerkin")["imbalance"]["max_relative"], 1e-3)
 
     def test_the_checkerboard_warns_and_refinement_helps(self):

@@ -43,7 +43,7 @@ struct SolverStatistics {
 /// @endcode
 ///
 /// Constructors and solve() are collective. All arguments but the model and the options must
-/// outlive the problem, and the problem must outlive its solutions.
+/// outlive the problem and its solutions.
 template <int dim>
 class DarcyProblem {
 public:
