@@ -16,6 +16,7 @@ Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_da
     integrate_sides();
   });
   data.sum_over_ranks(pressure_measures);
+  data.communicator.together([&] { check_fixed_volumes(); });
   integrate_loads(data, model, loads);
 }
 
@@ -35,6 +36,18 @@ void Discretization<dim>::check_model() const {
       if (value_on(model.pressures, boundary.id) && value_on(model.outflows, boundary.id))
         refuse("Boundary id ", boundary.id, " has both a pressure and an outflow. Give only one.");
     }
+}
+
+template <int dim>
+void Discretization<dim>::check_fixed_volumes() const {
+  for (unsigned int v = 0; v < data.n_owned_volumes() && !model.pressures.empty(); ++v) {
+    const auto faces = data.volume_faces[v];
+    if (data.volume_kinds[v] == VolumeKind::fixed_pressure &&
+        std::none_of(faces.begin(), faces.end(),
+                     [&](unsigned int f) { return pressure_measures[f] > 0; }))
+      refuse("The constraints fix the pressure at ", describe(data.volume_centers[v]),
+             ", where the model gives none. List all pressure boundaries in the model, or none.");
+  }
 }
 
 template <int dim>

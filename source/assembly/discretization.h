@@ -43,6 +43,7 @@ public:
 
 private:
   void check_model() const;
+  void check_fixed_volumes() const;
   void integrate_sides();
 
   /// The unknowns of the reference cell on each of its faces.

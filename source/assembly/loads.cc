@@ -182,11 +182,8 @@ void integrate_loads(const DualData<dim> &data, const FlowModel<dim> &model, Loa
   for (const WellShare &share : loads.wells)
     loads.given_inflows[data.volume_components[share.volume]] += std::max(share.rate, 0.);
   data.communicator.reduce(loads.given_inflows, MPI_SUM);
-  DistributedVector given(data.dofs);
-  data.distribute(given, false);
   for (const unsigned int dof : data.constrained_dofs)
-    loads.work_on_constraints += loads.galerkin.local_element(dof) * given.local_element(dof);
-  loads.work_on_constraints = data.communicator.sum(loads.work_on_constraints);
+    loads.on_constrained_dofs.push_back(loads.galerkin.local_element(dof));
   data.condense(loads.galerkin);
   if (std::any_of(data.components.begin(), data.components.end(),
                   [](const Component &part) { return part.is_closed; }))

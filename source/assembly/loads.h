@@ -17,8 +17,8 @@ struct WellShare {
 struct Loads {
   /// The Galerkin load without gravity and given pressures, condensed.
   DistributedVector galerkin;
-  /// The work of the load on the given pressures, which condensing drops.
-  double work_on_constraints = 0;
+  /// What condensing took from each of DualData::constrained_dofs.
+  std::vector<double> on_constrained_dofs;
   /// ∫q over each owned volume, without wells.
   DistributedVector sources;
   std::vector<WellShare> wells;

@@ -114,8 +114,13 @@ double FlowSolution<dim>::energy() const {
     sum += state->factor(c) *
            std::inner_product(product.begin(), product.end(), differences.begin(), 0.);
   }
+  DistributedVector given(data.dofs);
+  data.distribute(given, false);
+  for (std::size_t i = 0; i < data.constrained_dofs.size(); ++i)
+    sum -=
+        discretization.loads.on_constrained_dofs[i] * given.local_element(data.constrained_dofs[i]);
   return data.communicator.sum(static_cast<double>(sum)) -
-         discretization.loads.galerkin * state->pressure - discretization.loads.work_on_constraints;
+         discretization.loads.galerkin * state->pressure;
 }
 
 template <int dim>

@@ -146,7 +146,7 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
       const FlowSolution<dim> solution = problem->solve();
       AdaptiveResult<dim> result = {std::move(problem), solution,
                                     ConservativeVelocity<dim>(solution), cycle};
-      const bool goes_on = (!settings.observe || settings.observe(result)) &&
+      const bool goes_on = !data.communicator.any(settings.observe && !settings.observe(result)) &&
                            cycle < internal::max_adaptive_cycles && solution.throughput() > 0 &&
                            result.velocity.error_estimate() > 1e-10 * result.velocity.energy_norm();
       errors = internal::refinable_errors(result, deepest_at_wells);

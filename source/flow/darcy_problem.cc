@@ -99,6 +99,7 @@ struct DarcyProblem<dim>::Parts {
     }
     constraints.close();
     dual_mesh.emplace(mapping, dof_handler, constraints, options.control_volumes);
+    dual_mesh->internal_data()->owner = foundation;
     statistics.setup_seconds = stopwatch.lap();
     assembler.emplace(*dual_mesh, model);
     assembler->internal_data()->stiffness();
@@ -108,7 +109,7 @@ struct DarcyProblem<dim>::Parts {
   internal::Stopwatch stopwatch;
   AdditionalData options;
   SolverStatistics statistics;
-  /// What the dual mesh refers to. Solutions share it, so they may outlive the problem.
+  /// What the dual mesh refers to. It shares this, and so may outlive the problem.
   struct Foundation {
     dealii::DoFHandler<dim> dof_handler;
     dealii::AffineConstraints<double> constraints;
@@ -167,11 +168,7 @@ template <int dim>
 FlowSolution<dim> DarcyProblem<dim>::solve() {
   parts->stopwatch.lap();
   internal::FlowSolver<dim> solver(*this);
-  const auto both = std::make_shared<
-      std::pair<std::shared_ptr<void>, std::shared_ptr<const internal::FlowState<dim>>>>(
-      parts->foundation, solver.solve());
-  FlowSolution<dim> solution(
-      std::shared_ptr<const internal::FlowState<dim>>(both, both->second.get()));
+  FlowSolution<dim> solution(solver.solve());
   parts->statistics.type = solver.type();
   parts->statistics.iterations = solver.n_iterations();
   parts->statistics.solve_seconds = parts->stopwatch.lap();

@@ -62,6 +62,8 @@ struct DualData {
   DualData(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
            const dealii::AffineConstraints<double> &constraints, const VolumeChoice<dim> &choice);
 
+  /// Keeps the handler and the constraints alive where they are not the user's own.
+  mutable std::shared_ptr<void> owner;
   const dealii::Mapping<dim> &mapping;
   const dealii::DoFHandler<dim> &dof_handler;
   const dealii::FiniteElement<dim> &element;

@@ -55,6 +55,9 @@ void write_vtk_array(std::ostream &out, const char *type, const std::string &nam
 
 template <typename Body>
 void write_vtk_file(const std::filesystem::path &file, const char *type, const Body &write_body) {
+  // Overwriting in place would also change the other names of a linked file.
+  if (std::error_code error; std::filesystem::is_regular_file(file, error))
+    std::filesystem::remove(file, error);
   std::ofstream out(file, std::ios::binary);
   out.imbue(std::locale::classic());
   out << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile type=\"" << type

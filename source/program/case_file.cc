@@ -63,13 +63,13 @@ void CaseFile::read(const std::filesystem::path &source, Section *outer, unsigne
   unsigned int number = 0;
   for (std::string raw; std::getline(lines, raw);) {
     const std::string place = concatenate(source.string(), ":", ++number);
-    std::string line = trimmed(raw);
+    std::string line = without_comment(raw);
     while (!line.empty() && line.back() == '\\' && std::getline(lines, raw)) {
       line.pop_back();
-      line += trimmed(raw);
+      line += without_comment(raw);
       ++number;
     }
-    const auto [word, rest] = first_word(line = without_comment(line));
+    const auto [word, rest] = first_word(line);
     if (word == "set")
       assign(*current, rest, place);
     else if (word == "subsection" && !rest.empty()) {

@@ -36,7 +36,8 @@ const std::vector<SectionDeclaration> &declarations() {
          "nothing gives any cell a permeability."},
         {"Permeability file", "",
          "Values in mD: one block of numbers, three for Kx, Ky and Kz, or Eclipse keywords. x runs "
-         "fastest and the top layer comes first. Each cell takes the value at its centre."},
+         "fastest and the top layer comes first. On a deck they act along i, j and k. Each cell "
+         "takes the value at its centre."},
         {"File cells", "",
          "The grid of the files, laid over the mesh's bounding box. By default Mesh/Cells, or the "
          "grid of the deck."},

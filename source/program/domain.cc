@@ -267,6 +267,19 @@ Porosity<dim> Domain<dim>::porosity() const {
 }
 
 template <int dim>
+double Domain<dim>::n_hidden_barriers(const internal::Communicator &ranks) const {
+  double count = 0;
+  if (!geology.rock->is_uniform())
+    ranks.together([&] {
+      for (const auto &cell : triangulation->active_cell_iterators())
+        if (cell->level() > 0 && cell->is_locally_owned() &&
+            is_impermeable(geology.rock->permeability(cell->material_id(), site_of(cell))))
+          ++count;
+    });
+  return ranks.sum(count);
+}
+
+template <int dim>
 double Domain<dim>::material_of(const CellIterator<dim> &cell) const {
   const auto &groups = geology.mesh.group_sets[cell->material_id()];
   return groups.empty() ? 0 : geology.mesh.groups[groups.front()].number;

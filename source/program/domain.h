@@ -31,6 +31,9 @@ public:
   Mobility<dim> mobility(double viscosity) const;
   Porosity<dim> porosity() const;
 
+  /// The cells that refinement has left with zero permeability at their centre. Collective.
+  double n_hidden_barriers(const internal::Communicator &ranks) const;
+
   /// The number of a cell's first physical group, or 0.
   double material_of(const CellIterator<dim> &cell) const;
   Position center_of(const CellIterator<dim> &cell) const;

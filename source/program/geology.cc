@@ -185,6 +185,10 @@ void Geology::load_file(const CaseFile &case_file) {
       case_file.named("Rock").empty())
     notes.emplace_back(
         "Neither the mesh file nor a Rock section gives a permeability, so it is 1 m^2.");
+  if (mesh.cells.size() < mesh.logical_size[0] * mesh.logical_size[1] * mesh.logical_size[2])
+    for (const Section *boundary : case_file.named("Boundary"))
+      if (folded(boundary->name) == "all")
+        notes.emplace_back("Boundary all includes the faces against the deck's inactive cells.");
   if (splits)
     split_into_cubes(mesh);
   remove_impermeable_cells(case_file);

@@ -81,8 +81,17 @@ void OutputFolder::move_files(Summary &summary) const {
   Summary earlier;
   if (fs::is_regular_file(folder / "summary.json"))
     earlier = Summary::parse(std::ifstream(folder / "summary.json"), nullptr, false);
-  for (const std::string &name : order)
-    fs::rename(staging / name, folder / name);
+  // The staged files stay until the checkpoints are gone, so a run that is killed here can resume.
+  const fs::path spare = staging / "moving.part";
+  for (const std::string &name : order) {
+    fs::remove(spare);
+    std::error_code has_no_links;
+    fs::create_hard_link(staging / name, spare, has_no_links);
+    if (has_no_links)
+      fs::copy_file(staging / name, spare);
+    fs::rename(spare, folder / name);
+  }
+  fs::remove_all(checkpoints);
   if (earlier.is_object())
     for (const Summary &item : earlier["files"])
       if (const std::string name = item.is_string() ? item.get<std::string>() : "/";

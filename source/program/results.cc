@@ -1,6 +1,6 @@
 #include "program/results.h"
 
-#include "assembly/discretization.h"
+#include "fields/flow_state.h"
 
 namespace dualflux::program {
 
@@ -32,6 +32,16 @@ void record_probes(const Entry &entry, const Settings<dim> &settings, const Flow
 }
 
 template <int dim>
+double imbalance_of_rounded_pressure(const FlowSolution<dim> &flow) {
+  internal::SystemOperator<dim> system(flow.internal_data()->shared_discretization);
+  system.scaling = flow.internal_data()->scaling;
+  internal::FlowState<dim> afresh(system);
+  afresh.fluxes = system.face_fluxes(flow.pressure(), internal::Data::included);
+  afresh.evaluate_balance();
+  return afresh.max_relative_imbalance;
+}
+
+template <int dim>
 void record_errors(const Settings<dim> &settings, const FlowSolution<dim> &flow, Results &results) {
   const ErrorNorms errors = flow.errors(*settings.exact_pressure, settings.exact_gradient);
   Summary &summary =
@@ -45,6 +55,11 @@ void record_errors(const Settings<dim> &settings, const FlowSolution<dim> &flow,
 }
 
 } // namespace
+
+void record_note(const std::string &text, Results &results) {
+  results.summary["notes"].push_back(text);
+  results.report.line("Note", text);
+}
 
 void record_warning(const std::string &text, Results &results) {
   results.summary["warnings"].push_back(text);
@@ -70,21 +85,26 @@ void record_discretization(const DarcyProblem<dim> &problem, Results &results) {
   const internal::Discretization<dim> &discretization = *problem.assembler().internal_data();
   for (std::size_t w = 0; w < discretization.model.wells.size(); ++w)
     if (const double share = discretization.loads.shares_inside[w]; share < 0.999)
-      results.report.line("Note", "Only ", rounded(100 * share), "% of the length of well ",
-                          discretization.model.wells[w].name,
-                          " lies inside the domain. That part takes the whole rate.");
+      record_note(internal::concatenate("Only ", rounded(100 * share), "% of the length of well ",
+                                        discretization.model.wells[w].name,
+                                        " lies inside the domain. That part takes the whole rate."),
+                  results);
   if (dual_mesh.n_components() > 1)
-    results.report.line("Note", "The domain has ", dual_mesh.n_components(), " separate parts, ",
-                        dual_mesh.n_closed_components(),
-                        " of them without a pressure boundary and so with zero mean pressure.");
+    record_note(internal::concatenate(
+                    "The domain has ", dual_mesh.n_components(), " separate parts, ",
+                    dual_mesh.n_closed_components(),
+                    " of them without a pressure boundary and so with zero mean pressure."),
+                results);
   else if (dual_mesh.n_closed_components() == 1)
-    results.report.line("Note", "No boundary has a pressure, so the mean pressure is zero.");
+    record_note(internal::concatenate("No boundary has a pressure, so the mean pressure is zero."),
+                results);
 }
 
 template <int dim>
 void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
                  const FlowSolution<dim> &flow, Results &results) {
   results.summary["imbalance"] = {{"max_relative", flow.max_relative_imbalance()},
+                                  {"of_rounded_pressure", imbalance_of_rounded_pressure(flow)},
                                   {"throughput", flow.throughput()}};
   if (flow.throughput() > 0)
     results.report.line("Imbalance", rounded(flow.max_relative_imbalance(), 2),
@@ -94,8 +114,9 @@ void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
     results.report.line("Imbalance", "0: nothing drives a flow");
   if (flow.balance_correction() > 0) {
     results.summary["imbalance"]["source_correction"] = flow.balance_correction();
-    results.report.line("Note", "The sources were scaled to remove a quadrature error of ",
-                        rounded(flow.balance_correction(), 2), " m^3/s.");
+    record_note(internal::concatenate("The sources were scaled to remove a quadrature error of ",
+                                      rounded(flow.balance_correction(), 2), " m^3/s."),
+                results);
   }
 
   Summary &outflows = results.summary["boundary_outflow"] = Summary::object();

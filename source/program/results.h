@@ -17,6 +17,7 @@ struct Results {
   Summary summary;
 };
 
+void record_note(const std::string &text, Results &results);
 void record_warning(const std::string &text, Results &results);
 
 template <int dim>

@@ -31,6 +31,32 @@ bool is_definite(const MeshData::TensorComponents &k, unsigned int dimension) {
   return xy * xy < 1 && 1 + 2 * xy * xz * yz - xy * xy - xz * xz - yz * yz > 1e-14;
 }
 
+/// The unit vectors along i, j and k of a deck's cell.
+std::array<Position, 3> grid_directions(const MeshData &mesh, const MeshData::Element &cell) {
+  std::array<Position, 3> directions = {};
+  for (unsigned int axis = 0; axis < 3; ++axis) {
+    Position &direction = directions[axis];
+    for (unsigned int v = 0; v < 8; ++v)
+      for (unsigned int d = 0; d < 3; ++d)
+        direction[d] += ((v >> axis & 1U) != 0 ? 1 : -1) *
+                        (mesh.vertices[cell.vertices[v]][d] - mesh.vertices[cell.vertices[0]][d]);
+    const double length = std::hypot(direction[0], direction[1], direction[2]);
+    for (double &component : direction)
+      component /= length;
+  }
+  return directions;
+}
+
+MeshData::TensorComponents tensor_along(const std::array<Position, 3> &directions,
+                                        const std::array<double, 6> &values) {
+  MeshData::TensorComponents tensor = {};
+  for (unsigned int axis = 0; axis < 3; ++axis)
+    for (unsigned int i = 0; i < 3; ++i)
+      for (unsigned int j = i; j < 3; ++j)
+        tensor[i == j ? i : 2 + i + j] += values[axis] * directions[axis][i] * directions[axis][j];
+  return tensor;
+}
+
 } // namespace
 
 Rock::Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box,
@@ -41,6 +67,11 @@ Rock::Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box,
   for (const Section *section : case_file.named("Rock"))
     add_section(case_file, *section, box, default_file_size);
   require(permeabilities, mesh.permeability.empty(), "permeability");
+  if (const GridSize &size = mesh.logical_size; size[0] > 0 && n_file_cells() > 0) {
+    directions_by_label.resize(size[0] * size[1] * size[2]);
+    for (const MeshData::Element &cell : mesh.cells)
+      directions_by_label[cell.label] = grid_directions(mesh, cell);
+  }
 }
 
 void Rock::add_section(const CaseFile &case_file, const Section &section, const Box &box,
@@ -122,7 +153,9 @@ MeshData::TensorComponents Rock::permeability(unsigned int group_set, const Rock
     for (unsigned int i = 0; i < count; ++i)
       values[i] = source->grid ? millidarcy * source->grid->value(site, i)
                                : source->components[i](site.point);
-    tensor = tensor_from(values, count, mesh.dimension);
+    tensor = source->grid && !directions_by_label.empty()
+                 ? tensor_along(directions_by_label[mesh.cells[site.coarse_cell].label], values)
+                 : tensor_from(values, count, mesh.dimension);
   }
   if (!is_impermeable(tensor) && !is_definite(tensor, mesh.dimension))
     internal::refuse(source != nullptr

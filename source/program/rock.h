@@ -45,6 +45,8 @@ private:
   const std::string case_name;
   /// By group set; null where no section gives one.
   Sources permeabilities, porosities;
+  /// On a deck's grid, a file's values act along these directions, as the deck's own do.
+  std::vector<std::array<Position, 3>> directions_by_label;
 };
 
 inline bool is_impermeable(const MeshData::TensorComponents &tensor) {

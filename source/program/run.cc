@@ -3,6 +3,7 @@
 #include "base/checksum.h"
 #include "base/common.h"
 #include "program/transport_run.h"
+#include "solvers/block_preconditioner.h"
 
 #include <dualflux/flow/adaptivity.h>
 #include <dualflux/io/vtu_output.h>
@@ -21,7 +22,18 @@ std::string staging_name(const CaseFile &case_file, const Geology &geology,
                          const internal::Communicator &ranks) {
   if (!geology.job.transports)
     return internal::concatenate(".partial-", static_cast<long>(ranks.max(getpid())));
-  const std::uint32_t data = internal::checksum(geology.mesh.vertices, geology.rock->checksum());
+  const MeshData &mesh = geology.mesh;
+  std::uint32_t data = internal::checksum(mesh.vertices, geology.rock->checksum());
+  for (const auto *elements : {&mesh.cells, &mesh.faces})
+    for (const MeshData::Element &element : *elements) {
+      data = internal::checksum(element.vertices, data);
+      data = internal::checksum(mesh.group_sets[element.group_set], data);
+    }
+  for (const MeshData::Group &group : mesh.groups)
+    data = internal::checksum(
+        internal::concatenate(group.dimension, " ", group.number, " ", group.name), data);
+  for (const auto &nodes : mesh.curved_nodes)
+    data = internal::checksum(nodes, data);
   return internal::concatenate("unfinished-", ranks.size(), "-", std::hex, std::setfill('0'),
                                std::setw(8), internal::checksum(case_file.canonical_text(), data));
 }
@@ -54,9 +66,6 @@ public:
     if (settings.transport)
       transport();
     record_flow(case_file, settings, *flow, results);
-    if (!settings.transport || !settings.transport->fluids)
-      results.summary["imbalance"]["of_rounded_pressure"] =
-          FlowSolution<dim>(problem->assembler(), flow->pressure()).max_relative_imbalance();
     end_phase("results");
     write_files();
     end_phase("output");
@@ -89,6 +98,7 @@ private:
     else
       problem = make_problem();
     record_discretization(*problem, results);
+    check_mesh();
     if (!flow) {
       flow = problem->solve();
       iterations = problem->statistics().iterations;
@@ -105,6 +115,22 @@ private:
         "Solver", settings.options.method == Method::galerkin ? "Galerkin, " : "Conservative, ",
         is_direct ? "direct" : std::to_string(statistics.iterations) + " iterations", ", ",
         duration_text(statistics.solve_seconds));
+  }
+
+  void check_mesh() {
+    if (const double count = domain.n_hidden_barriers(results.ranks); count > 0)
+      record_warning(internal::concatenate(count, " refined cells have zero permeability, but only "
+                                                  "unrefined cells can leave the domain. "
+                                                  "They conduct like the cell that they came from. "
+                                                  "Use a finer mesh in place of refinements."),
+                     results);
+    const auto &volumes = problem->dual_mesh().internal_data();
+    if (volumes->has_chosen_volumes && volumes->n_multipliers > internal::max_iterated_regions &&
+        settings.options.method == Method::conservative) {
+      JobSize job = domain.geology.job;
+      job.is_direct = true;
+      results.ranks.together([&] { job.check(case_file["Control volumes"].heading); });
+    }
   }
 
   void adapt() {
@@ -149,9 +175,16 @@ private:
     run_transport(*transport, settings, output, command.restart, results);
     results.summary["solver"]["iterations"] =
         iterations + transport->totals().n_pressure_iterations;
-    if (has_two_phases && velocity)
-      results.report.line("Note",
-                          "The error estimate and the streamlines are those of water alone.");
+    if (has_two_phases && velocity) {
+      record_note("The error estimate, its bounds and the streamlines are those of water alone.",
+                  results);
+      for (const char *key : {"error_estimate", "error_bound", "rate_bounds"})
+        if (results.summary.contains(key)) {
+          Summary value = results.summary[key];
+          results.summary.erase(key);
+          results.summary["water_alone"][key] = std::move(value);
+        }
+    }
     flow = transport->flow();
     end_phase("transport");
   }
@@ -169,7 +202,9 @@ private:
     const bool has_two_phases = settings.transport && settings.transport->fluids;
     write_pressure(output.staging / "pressure", *flow,
                    {settings.viscosity, has_two_phases ? std::nullopt : velocity});
-    if (settings.wants_time_of_flight) {
+    if (settings.wants_time_of_flight && flow->throughput() == 0)
+      record_warning("There is no time of flight, since nothing drives a flow.", results);
+    if (settings.wants_time_of_flight && flow->throughput() > 0) {
       const DistributedVector times = time_of_flight<dim>(*flow, domain.porosity());
       write_control_volumes(output.staging / "volumes", *flow, {{"time_of_flight", &times}});
     } else
@@ -227,10 +262,10 @@ void run_case(const CommandLine &command, const internal::Communicator &ranks) {
   results.summary = {{"version", DUALFLUX_VERSION},
                      {"case", command.case_file.filename().string()},
                      {"ranks", ranks.size()},
-                     {"notes", geology->notes},
+                     {"notes", Summary::array()},
                      {"warnings", Summary::array()}};
   for (const std::string &note : geology->notes)
-    results.report.line("Note", note);
+    record_note(note, results);
 
   try {
     (geology->mesh.dimension == 2 ? run_in_dimension<2> : run_in_dimension<3>)(command, *case_file,

@@ -200,6 +200,9 @@ void Settings<dim>::read_output(const CaseFile &case_file) {
 template <int dim>
 void Settings<dim>::check_combinations(const CaseFile &case_file) const {
   const Section &output = case_file["Output"];
+  if (wants_time_of_flight && !writes_fields)
+    output["Time of flight"].refuse(
+        "It is written with the fields. Set Fields = true, or remove this key.");
   const bool has_chosen_volumes = cell_label || options.control_volumes.vertex_label;
   const std::vector<std::pair<bool, const Entry *>> needs_vertex_volumes = {
       {wants_bound, &output["Error bound"]},
@@ -226,6 +229,8 @@ void Settings<dim>::attach(const Domain<dim> &domain) {
                                           label = *cell_label](const CellIterator<dim> &cell) {
       return label_of(label(domain.center_of(cell), domain.material_of(cell)));
     };
+  if (wants_time_of_flight)
+    domain.geology.rock->require_porosity();
   if (transport)
     transport->porosity = domain.porosity();
 }

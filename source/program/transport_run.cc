@@ -205,7 +205,9 @@ void run_transport(Transport<dim> &transport, const Settings<dim> &settings,
               rounded(100 * outlet_fraction), "% of the outflow at the end");
   report.line("", "Values from ", rounded(totals.minimum, 6), " to ", rounded(totals.maximum, 6),
               ", balance error ", rounded(totals.balance_error(), 2));
-  if (totals.minimum < -1e-8 || totals.maximum > 1 + 1e-8 || totals.balance_error() > 1e-8)
+  if (totals.minimum < -1e-8 || totals.maximum > 1 + 1e-8 ||
+      std::abs(totals.stored - totals.initially_stored - totals.injected + totals.produced) >
+          1e-8 * std::max(totals.injected, totals.initially_stored))
     record_warning(std::string("Values left the range from 0 to 1, or mass was lost.") +
                        (settings.options.method == Method::galerkin
                             ? " Galerkin's fluxes do not balance; use Method = conservative."

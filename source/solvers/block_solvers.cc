@@ -131,8 +131,12 @@ unsigned int BlockIterativeSolver<dim>::solve(const BlockMatrix &matrix, BlockVe
     const double rounding = internal::epsilon * load.block(1).linfty_norm();
     if (deficit.linfty_norm() <= rounding)
       break;
-    n_iterations +=
+    const unsigned int taken =
         iteration->solver.restore_balance(correction, deficit, rounding / deficit.linfty_norm());
+    if (taken >= internal::max_balance_iterations)
+      throw SolverError(
+          "The iterative solver could not balance the control volumes. Use the direct solver.");
+    n_iterations += taken;
     x.block(0) += correction;
   }
   internal::deliver_solution(data, x, solution);

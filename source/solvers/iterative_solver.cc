@@ -119,7 +119,7 @@ unsigned int IterativeSolver<dim>::restore_balance(DistributedVector &pressure,
   const Action<DistributedVector> identity = {
       [](DistributedVector &result, const DistributedVector &x) { result = x; }};
   DistributedVector x(system.data.volumes);
-  dealii::ReductionControl control(settings.max_iterations, 0., std::max(reduction, 1e-8), false,
+  dealii::ReductionControl control(max_balance_iterations, 0., std::max(reduction, 1e-8), false,
                                    false);
   run_gmres(balance, identity, x, outflows, control, 4 * krylov_basis_size, true, {});
   preconditioner.solve_balance(pressure, x);

@@ -4,6 +4,9 @@
 
 namespace dualflux::internal {
 
+/// The balance has its own limit, since it must hold however early the user stops the rest.
+constexpr unsigned int max_balance_iterations = 1000;
+
 /// GMRES on the block system. All calls are collective.
 template <int dim>
 class IterativeSolver {

@@ -5,10 +5,12 @@
 #include "transport/flux_correction.h"
 #include "transport/mobility_coupling.h"
 
+#include <iomanip>
+
 namespace dualflux {
 
 double TransportTotals::balance_error() const {
-  const double scale = injected > 1e-3 * initially_stored ? injected : initially_stored;
+  const double scale = injected > 1e-9 * initially_stored ? injected : initially_stored;
   return scale > 0 ? std::abs(stored - initially_stored - injected + produced) / scale : 0.;
 }
 
@@ -29,18 +31,11 @@ public:
     local.maximum = -internal::infinity;
     note_extremes();
     local.initially_stored = stored();
-    // Single precision keeps the fingerprint from depending on a release's rounding.
-    const std::vector<double> facts = {
-        static_cast<double>(data.dofs->size()),
-        static_cast<double>(data.communicator.size()),
-        static_cast<double>(data.communicator.rank()),
-        std::accumulate(graph.pore_volumes.begin(), graph.pore_volumes.end(), 0.),
-        local.initially_stored,
-        function.fraction(0.4).value};
-    fingerprint = internal::checksum(std::vector<float>(facts.begin(), facts.end()));
   }
 
   void set_flow(std::shared_ptr<const internal::FlowState<dim>> new_flow) {
+    if (!flow)
+      fingerprint = fingerprint_with(*new_flow);
     flow = std::move(new_flow);
     graph.set_flow(*flow);
     if (correction)
@@ -114,6 +109,15 @@ public:
   TransportTotals local;
 
 private:
+  /// Four digits keep the fingerprint from depending on a release's rounding.
+  std::uint64_t fingerprint_with(const internal::FlowState<dim> &first_flow) const {
+    const double pores = std::accumulate(graph.pore_volumes.begin(), graph.pore_volumes.end(), 0.);
+    return internal::checksum(internal::concatenate(
+        std::setprecision(4), data.dofs->size(), " ", data.communicator.size(), " ",
+        data.communicator.rank(), " ", pores, " ", local.initially_stored, " ",
+        function.fraction(0.4).value, " ", first_flow.throughput));
+  }
+
   /// Returns the largest change of a value.
   double take_step(double step) {
     upwind.advance(values);

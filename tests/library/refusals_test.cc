@@ -8,6 +8,7 @@
 #include <deal.II/fe/fe_dgq.h>
 
 #include <limits>
+#include <sstream>
 
 namespace dualflux::testing {
 namespace {
@@ -202,6 +203,23 @@ TEST(Refusal, TransportModelsThatMakeNoSense) {
   expect_refusal("later time", [&] { tracer.advance_to(-1); });
   expect_refusal("later time", [&] { tracer.advance_to(not_a_number); });
   expect_refusal("no well", [&] { tracer.well_rates(0); });
+}
+
+TEST(Refusal, PressuresThatOnlyTheConstraintsHave) {
+  const auto mesh = unit_box<2>({3});
+  FlowModel<2> model = flow_along_x<2>();
+  const PressureSpace<2> space(mesh, 2, model.pressures);
+  model.pressures.pop_back();
+  expect_refusal("List all pressure boundaries",
+                 [&] { const FluxConstraintAssembler<2> assembler(space.dual_mesh(), model); });
+}
+
+TEST(Refusal, ACheckpointOfAnotherFlow) {
+  const auto mesh = unit_box<2>({3});
+  std::stringstream saved;
+  Transport<2>(DarcyProblem<2>(mesh, 2, flow_along_x<2>(1.)), {}).save(saved);
+  Transport<2> other(DarcyProblem<2>(mesh, 2, flow_along_x<2>(2.)), {});
+  expect_refusal("another problem", [&] { other.load(saved); });
 }
 
 } // namespace

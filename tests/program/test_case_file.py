@@ -27,7 +27,7 @@ class CaseFile(ProgramTest):
 
     def test_encodings_letter_case_includes_and_continued_lines(self):
         self.write("sides.prm", LEFT_TO_RIGHT)
-        text = "INCLUDE sides.prm\r\n\r\nSubsection\trock # Rhône\r\n\tSET permeability = 2 * \\\r\n 3*M\r\nEND\r\n"
+        text = "# from C:\\data\\\r\nINCLUDE sides.prm\r\n\r\nSubsection\trock # Rhône\r\n\tSET permeability = 2 * \\\r\n 3*M\r\nEND\r\n"
         for encoding in ("utf-8-sig", "utf-16", "latin-1"):
             with self.subTest(encoding):
                 self.assert_close(self.rate(self.write("case.prm", text.encode(encoding))), 6, 1e-12)

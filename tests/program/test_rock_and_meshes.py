@@ -25,6 +25,14 @@ class PropertyFiles(ProgramTest):
                              "Rock/Permeability file=k.txt", "Output/Probes=0.5, 0.5, 0.5")
         self.assert_close(summary["probes"][0]["pressure"], 0.75, 1e-12)
 
+    def test_on_a_deck_a_file_acts_along_the_layers(self):
+        grid = "DIMENS\n3 1 1 /\nDX\n3*10 /\nDY\n3*10 /\nDZ\n3*1 /\nTOPS\n100 102 104 /\n"
+        rock = "PERMX\n3*100 /\nPERMY\n3*100 /\nPERMZ\n3*0.01 /\n"
+        for name, text in [("grid.grdecl", grid), ("rock.inc", rock), ("whole.grdecl", grid + rock)]:
+            self.write(name, text)
+        self.assert_close(self.rate(LEFT_TO_RIGHT, "Mesh/File=grid.grdecl", "Rock/Permeability file=rock.inc"),
+                          self.rate(LEFT_TO_RIGHT, "Mesh/File=whole.grdecl"), 1e-10)
+
     def test_wrong_files_are_refused(self):
         self.write("k.txt", "1 2 -3 4")
         self.assert_fails(["k.txt", "4 values", "256"], LEFT_TO_RIGHT, "Rock/Permeability file=k.txt")
@@ -40,6 +48,11 @@ class RemovedCells(ProgramTest):
         summary = self.solve(LEFT_TO_RIGHT, "Rock/Permeability=(x - 0.5)*(y - 0.5) > 0")
         self.assertEqual(summary["mesh"]["components"], 2)
         self.assertLess(abs(summary["boundary_outflow"]["xmax"]), 1e-14)
+
+    def test_a_barrier_that_only_refinement_finds_gives_a_warning(self):
+        summary = self.solve(LEFT_TO_RIGHT, "Mesh/Cell shape=simplex", "Mesh/Cells=4", "Mesh/Refinements=2",
+                             "Rock/Permeability=abs(x - 0.5) > 0.03")
+        self.assertIn("zero permeability", summary["warnings"][0])
 
     def test_all_leaves_the_walls_closed(self):
         summary = self.solve("", "Rock/Permeability=y < 0.5", "Boundary all/Outflow=-1", "Boundary xmax/Pressure=0")

@@ -25,7 +25,7 @@ struct AdaptivitySettings {
   /// Each cycle refines the fewest cells that hold this share of the squared error estimate.
   double error_fraction = 0.6;
 
-  /// Called after each solve. Returning false ends the loop.
+  /// Called after each solve. Returning false on any rank ends the loop.
   std::function<bool(const AdaptiveResult<dim> &)> observe;
 };
 

@@ -102,7 +102,7 @@ public:
   /// A tracer in a given flow.
   Transport(const FlowSolution<dim> &flow, const TransportModel<dim> &model);
 
-  /// A tracer or two phases; solves the problem as often as needed. The problem must outlive this.
+  /// A tracer or two phases; solves the problem as often as needed.
   Transport(const DarcyProblem<dim> &problem, const TransportModel<dim> &model);
 
   ~Transport();
