@@ -46,23 +46,30 @@ std::vector<double> refinable_errors(const AdaptiveResult<dim> &result, int deep
   return errors;
 }
 
-/// The largest threshold above which the errors hold `fraction` of their sum.
+/// The largest threshold above which the errors hold `fraction` of their sum. A few singular
+/// points can hold it all for dozens of cycles, so a small share of the cells is always included.
 double bulk_threshold(const std::vector<double> &errors, double fraction,
                       const Communicator &ranks) {
-  const auto sum_from = [&](double threshold) {
-    double sum = 0;
+  constexpr double least_cells_per_fraction = 0.01;
+  const auto sums_from = [&](double threshold) {
+    std::vector<double> sums(2, 0.);
     for (const double error : errors)
-      sum += error >= threshold ? error : 0.;
-    return ranks.sum(sum);
+      if (error >= threshold && error > 0) {
+        sums[0] += error;
+        sums[1] += 1;
+      }
+    ranks.reduce(sums, MPI_SUM);
+    return sums;
   };
-  const double wanted = fraction * sum_from(0);
+  const std::vector<double> all = sums_from(0);
   double high =
       2 * ranks.max(errors.empty() ? 0. : *std::max_element(errors.begin(), errors.end()));
   double low = 1e-20 * high;
   // Stopping short keeps cells together whose errors differ only by rounding.
   while (high > 1.001 * low) {
     const double middle = std::sqrt(low) * std::sqrt(high);
-    (sum_from(middle) >= wanted ? low : high) = middle;
+    const std::vector<double> sums = sums_from(middle);
+    (sums[0] >= fraction * all[0] && sums[1] >= least_cells_per_fraction * fraction * all[1] ? low : high) = middle;
   }
   return low;
 }

@@ -142,7 +142,7 @@ private:
     adaptivity.observe = [&](const AdaptiveResult<dim> &state) {
       const auto n_unknowns = state.problem->dual_mesh().get_dof_handler().n_dofs();
       iterations += state.problem->statistics().iterations;
-      Summary cycle = {{"unknowns", n_unknowns},
+      Summary cycle = {{"unknowns", n_unknowns}, {"iterations", state.problem->statistics().iterations},
                        {"error_estimate", state.velocity.error_estimate()}};
       if (const auto bounds = state.velocity.rate_bounds())
         cycle["rate_bounds"] = {{"lower", bounds->lower}, {"upper", bounds->upper}};
