@@ -77,7 +77,7 @@ def spe10(bench: Bench) -> None:
 
 def rates(bench: Bench) -> None:
     """adaptive refinement closing the rate bounds of SPE10 layer 85 (needs --spe10)"""
-    run = bench.dualflux("spe10-layer.prm", bench.spe10_permeability(), "Adaptivity/Maximum unknowns=200000")
+    run = bench.dualflux("spe10-layer.prm", bench.spe10_permeability(), "Adaptivity/Maximum unknowns=400000")
     to_millidarcy = 1e-3 * 2200 / 1200 / 1e7 / 9.869233e-16
     print_heading("Unknowns", "Lower, mD", "Upper, mD", "Gap, %")
     for cycle in run.summary["adaptivity"]:

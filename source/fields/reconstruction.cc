@@ -49,14 +49,14 @@ Lists<std::size_t> list_patches(const DualData<dim> &data) {
 } // namespace
 
 template <int dim>
-void Reconstruction<dim>::solve_patches(Sums &sums) {
+void Reconstruction<dim>::solve_patches(const FlowState<dim> &donor, Sums &sums) {
   DistributedVector wells(data.volumes);
   for (const WellShare &share : state->discretization.loads.wells)
     wells.local_element(share.volume) += share.rate;
   wells.update_ghost_values();
 
   std::optional<SubCellSampler<dim>> sampler;
-  data.communicator.together([&] { sampler.emplace(*state, space); });
+  data.communicator.together([&] { sampler.emplace(*state, donor, space); });
   PatchSides<dim> patch_sides(*state, space, *sampler);
   const Lists<std::size_t> patches = list_patches(data);
   const std::size_t stride = space.n_parameters();
@@ -85,8 +85,9 @@ void Reconstruction<dim>::solve_patches(Sums &sums) {
       velocities += velocity * (problem.energy->weights[q] * velocity);
     }
     sums.cell_errors[problem.cell] += problem.scale * errors;
-    sums.velocity_squared += problem.scale * velocities;
-    sums.sigma_squared += problem.scale * (velocities + 2 * products + errors);
+    const unsigned int volume = data.volumes_of(problem.cell)[problem.vertex];
+    velocity_energies.local_element(volume) += problem.scale * velocities;
+    sigma_energies.local_element(volume) += problem.scale * (velocities + 2 * products + errors);
   };
 
   data.communicator.together([&] {
@@ -111,18 +112,22 @@ void Reconstruction<dim>::solve_patches(Sums &sums) {
   });
   for (double &error : sums.cell_errors)
     error = std::sqrt(std::max(error, 0.));
-  sums.sigma_squared = data.communicator.sum(sums.sigma_squared);
-  sums.velocity_squared = data.communicator.sum(sums.velocity_squared);
+  sum_and_share(sigma_energies);
+  sum_and_share(velocity_energies);
+  sums.sigma_squared = sigma_energies.l1_norm();
+  sums.velocity_squared = velocity_energies.l1_norm();
   sums.spread = data.communicator.max(sums.spread);
   sums.source_is_resolved = add_source_oscillation(*state, *sampler, sums.cell_errors);
 }
 
 template <int dim>
-Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow)
+Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow,
+                                    const FlowState<dim> *donor)
     : state(reconstructible(std::move(flow))), data(state->data), space(data.element.degree),
-      indicators(data.cell_of_active_index.size()) {
+      indicators(data.cell_of_active_index.size()), sigma_energies(data.volumes),
+      velocity_energies(data.volumes) {
   Sums sums(data.n_owned_cells);
-  solve_patches(sums);
+  solve_patches(donor != nullptr ? *donor : *state, sums);
   const BoundaryResolution boundary = add_boundary_oscillation(*state, sums.cell_errors);
 
   double largest = -1;

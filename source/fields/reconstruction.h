@@ -12,8 +12,10 @@ namespace dualflux::internal {
 template <int dim>
 class Reconstruction {
 public:
-  /// Collective.
-  explicit Reconstruction(std::shared_ptr<const FlowState<dim>> state);
+  /// Any balanced fluxes of the same problem give a bound. By default they are the state's own; a
+  /// donor may have other mobilities, with factors for the ghost cells too. Collective.
+  explicit Reconstruction(std::shared_ptr<const FlowState<dim>> state,
+                          const FlowState<dim> *donor = nullptr);
 
   /// The nodal coefficients of σ on the unit cube of an owned sub-cell.
   Eigen::VectorXd coefficients(unsigned int cell, unsigned int vertex) const;
@@ -30,10 +32,12 @@ public:
   std::string obstacle;
   std::optional<RateBounds> rate_bounds;
   Point<dim> worst_position;
+  /// ‖Λ^-½ σ‖² and ‖Λ^-½ u‖² on each volume, with ghost entries.
+  DistributedVector sigma_energies, velocity_energies;
 
 private:
   struct Sums;
-  void solve_patches(Sums &sums);
+  void solve_patches(const FlowState<dim> &donor, Sums &sums);
   std::optional<RateBounds> bound_rate(const Sums &sums) const;
 
   std::vector<double> parameters;

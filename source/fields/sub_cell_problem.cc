@@ -7,8 +7,9 @@
 namespace dualflux::internal {
 
 template <int dim>
-SubCellSampler<dim>::SubCellSampler(const FlowState<dim> &state, const CubeFluxSpace<dim> &space)
-    : source_rule(state.data.reference, n_source_points(state.data)), state(state),
+SubCellSampler<dim>::SubCellSampler(const FlowState<dim> &state, const FlowState<dim> &donor,
+                                    const CubeFluxSpace<dim> &space)
+    : source_rule(state.data.reference, n_source_points(state.data)), state(state), donor(donor),
       data(state.data), space(space), metrics(space.rule.size()), differences(data.dofs_per_cell),
       samples(space.values.rows() + space.n_traces) {
   std::vector<Point<dim>> unit_points = space.rule.get_points();
@@ -98,7 +99,8 @@ void SubCellSampler<dim>::store_velocity(const Corner &corner, unsigned int q,
 
 /// The fast path, for an affine cell of constant mobility.
 template <int dim>
-bool SubCellSampler<dim>::sample_uniform(Corner &corner, SubCellProblem<dim> &problem) {
+bool SubCellSampler<dim>::sample_uniform(const FlowState<dim> &flow, Corner &corner,
+                                         SubCellProblem<dim> &problem) {
   const FlowModel<dim> &model = state.discretization.model;
   MappedPoints<dim> &mapped = corner.pressure.mapped;
   const CellIterator<dim> cell = data.cells[problem.cell];
@@ -131,7 +133,7 @@ bool SubCellSampler<dim>::sample_uniform(Corner &corner, SubCellProblem<dim> &pr
 
   const unsigned int *dofs = data.dofs_of(problem.cell);
   for (unsigned int i = 0; i < data.dofs_per_cell; ++i) {
-    differences[i] = state.pressure.local_element(dofs[i]) - state.pressure.local_element(dofs[0]);
+    differences[i] = flow.pressure.local_element(dofs[i]) - flow.pressure.local_element(dofs[0]);
     // The hydrostatic pressure is linear, and so is taken off exactly.
     if (model.density != 0)
       differences[i] -= model.density *
@@ -143,10 +145,11 @@ bool SubCellSampler<dim>::sample_uniform(Corner &corner, SubCellProblem<dim> &pr
 }
 
 template <int dim>
-void SubCellSampler<dim>::sample_general(Corner &corner, SubCellProblem<dim> &problem) {
+void SubCellSampler<dim>::sample_general(const FlowState<dim> &flow, Corner &corner,
+                                         SubCellProblem<dim> &problem) {
   const FlowModel<dim> &model = state.discretization.model;
   const CellIterator<dim> cell = data.cells[problem.cell];
-  corner.pressure.reinit(problem.cell, state.pressure);
+  corner.pressure.reinit(problem.cell, flow.pressure);
   const MappedPoints<dim> &mapped = corner.pressure.mapped;
   for (unsigned int q = 0; q < mapped.size(); ++q) {
     const bool is_inner = q < space.rule.size();
@@ -170,10 +173,12 @@ void SubCellSampler<dim>::sample(unsigned int cell, unsigned int vertex,
   problem.cell = cell;
   problem.vertex = vertex;
   Corner &corner = corners[vertex];
-  if (!sample_uniform(corner, problem))
-    sample_general(corner, problem);
+  if (!sample_uniform(state, corner, problem))
+    sample_general(state, corner, problem);
   problem.velocity = samples.head(space.values.rows());
-  problem.velocity_traces = samples.tail(space.n_traces);
+  if (&donor != &state && !sample_uniform(donor, corner, problem))
+    sample_general(donor, corner, problem);
+  problem.velocity_traces = donor.factor(cell) * samples.tail(space.n_traces);
   problem.parameters.setZero(space.n_parameters());
   if (!sources.empty())
     problem.parameters.tail(space.divergence_rule.size()).noalias() =

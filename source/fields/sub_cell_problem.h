@@ -41,8 +41,9 @@ struct SubCellProblem {
 template <int dim>
 class SubCellSampler {
 public:
-  /// Does not communicate.
-  SubCellSampler(const FlowState<dim> &state, const CubeFluxSpace<dim> &space);
+  /// The traces come from the donor, which may be the state itself. Does not communicate.
+  SubCellSampler(const FlowState<dim> &state, const FlowState<dim> &donor,
+                 const CubeFluxSpace<dim> &space);
 
   /// Sets the energy, the velocity, and the divergence of an owned or ghost sub-cell.
   void sample(unsigned int cell, unsigned int vertex, SubCellProblem<dim> &problem);
@@ -66,14 +67,15 @@ private:
     Eigen::MatrixXd velocity_from_pressure;
   };
 
-  bool sample_uniform(Corner &corner, SubCellProblem<dim> &problem);
-  void sample_general(Corner &corner, SubCellProblem<dim> &problem);
+  bool sample_uniform(const FlowState<dim> &flow, Corner &corner, SubCellProblem<dim> &problem);
+  void sample_general(const FlowState<dim> &flow, Corner &corner, SubCellProblem<dim> &problem);
   std::shared_ptr<const SubCellEnergy<dim>>
   make_energy(const Corner &corner, const std::vector<SymmetricTensor<2, dim>> &metrics) const;
   void store_velocity(const Corner &corner, unsigned int q, const Tensor<1, dim> &in_reference_cell,
                       double *samples) const;
 
   const FlowState<dim> &state;
+  const FlowState<dim> &donor;
   const DualData<dim> &data;
   const CubeFluxSpace<dim> &space;
   std::vector<Corner> corners;

@@ -40,7 +40,7 @@ std::vector<double> refinable_errors(const AdaptiveResult<dim> &result, int deep
                             std::any_of(wells.begin(), wells.end(),
                                         [&](const Well<dim> &well) { return is_near(well, cell); });
     if (!is_at_well && cell->level() < max_cell_level<dim> &&
-        cell->minimum_vertex_distance() > 1e-9 * cell->center().norm())
+        cell->minimum_vertex_distance() > 1e-7 * cell->center().norm())
       errors[cell->active_cell_index()] = std::pow(indicators[cell->active_cell_index()], 2);
   }
   return errors;
@@ -69,7 +69,9 @@ double bulk_threshold(const std::vector<double> &errors, double fraction,
   while (high > 1.001 * low) {
     const double middle = std::sqrt(low) * std::sqrt(high);
     const std::vector<double> sums = sums_from(middle);
-    (sums[0] >= fraction * all[0] && sums[1] >= least_cells_per_fraction * fraction * all[1] ? low : high) = middle;
+    (sums[0] >= fraction * all[0] && sums[1] >= least_cells_per_fraction * fraction * all[1]
+         ? low
+         : high) = middle;
   }
   return low;
 }
@@ -151,8 +153,8 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
       auto problem = make_problem();
       const auto &data = *problem->dual_mesh().internal_data();
       const FlowSolution<dim> solution = problem->solve();
-      AdaptiveResult<dim> result = {std::move(problem), solution,
-                                    ConservativeVelocity<dim>(solution), cycle};
+      const ConservativeVelocity<dim> velocity = sharpest_velocity(*problem, solution);
+      AdaptiveResult<dim> result = {std::move(problem), solution, velocity, cycle};
       const bool goes_on = !data.communicator.any(settings.observe && !settings.observe(result)) &&
                            cycle < internal::max_adaptive_cycles && solution.throughput() > 0 &&
                            result.velocity.error_estimate() > 1e-10 * result.velocity.energy_norm();

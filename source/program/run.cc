@@ -58,7 +58,7 @@ public:
   void run() {
     solve();
     if (!velocity && (settings.wants_bound || settings.n_streamlines > 0))
-      velocity.emplace(*flow);
+      velocity = sharpest_velocity(*problem, *flow);
     if (velocity) {
       record_bounds(*flow, *velocity, results);
       end_phase("bound");
@@ -142,7 +142,8 @@ private:
     adaptivity.observe = [&](const AdaptiveResult<dim> &state) {
       const auto n_unknowns = state.problem->dual_mesh().get_dof_handler().n_dofs();
       iterations += state.problem->statistics().iterations;
-      Summary cycle = {{"unknowns", n_unknowns}, {"iterations", state.problem->statistics().iterations},
+      Summary cycle = {{"unknowns", n_unknowns},
+                       {"iterations", state.problem->statistics().iterations},
                        {"error_estimate", state.velocity.error_estimate()}};
       if (const auto bounds = state.velocity.rate_bounds())
         cycle["rate_bounds"] = {{"lower", bounds->lower}, {"upper", bounds->upper}};

@@ -220,6 +220,24 @@ TEST(ErrorBound, IsWithheldIfTheMobilityJumpsInsideCells) {
   }
 }
 
+TEST(RateBounds, BlockingAContactRaisesTheLowerBound) {
+  // A permeable layer, and apart from it two permeable blocks that touch at a corner.
+  constexpr double contrast = 1e4;
+  const auto mesh = unit_box<2>({8});
+  const auto mobility = Mobility<2>::of_cell([=](const CellIterator<2> &cell) {
+    const Point<2> x = cell->center();
+    return x[1] > 0.75 || (x[1] < 0.5 && (x[0] < 0.5) == (x[1] < 0.25)) ? contrast : 1.;
+  });
+  DarcyProblem<2> problem(mesh, 2, flow_along_x<2>(mobility));
+  const FlowSolution<2> flow = problem.solve();
+  const double layer_alone = contrast / 4;
+  EXPECT_LT(ConservativeVelocity<2>(flow).rate_bounds().value().lower, layer_alone / 2);
+  const double lower = sharpest_velocity(problem, flow).rate_bounds().value().lower;
+  EXPECT_GT(lower, 0.99 * layer_alone);
+  // The contact conducts about the root of the contrast, and the rest far less.
+  EXPECT_LT(lower, layer_alone + 2 * std::sqrt(contrast));
+}
+
 TEST(Adaptivity, StopsWhenExactOrWhenTold) {
   auto mesh = unit_box<2>({2});
   FlowModel<2> model = flow_along_x<2>();

@@ -30,6 +30,10 @@ public:
   /// @throws InputError with chosen control volumes or periodicity.
   explicit ConservativeVelocity(const FlowSolution<dim> &solution);
 
+  /// For use inside dualflux.
+  explicit ConservativeVelocity(std::shared_ptr<const internal::Reconstruction<dim>> reconstruction)
+      : reconstruction(std::move(reconstruction)) {}
+
   /// σ at a point of the reference cell of a locally owned cell.
   dealii::Tensor<1, dim> value(const CellIterator<dim> &cell,
                                const dealii::Point<dim> &unit_point) const;

@@ -5,6 +5,13 @@
 
 namespace dualflux {
 
+/// The solution's ConservativeVelocity, unless fluid leaks through corner contacts. Then the
+/// problem is solved again with the contacts blocked, and σ is built on those fluxes if that gives
+/// the sharper bound. The bound is for the given solution either way. Collective.
+template <int dim>
+ConservativeVelocity<dim> sharpest_velocity(const DarcyProblem<dim> &problem,
+                                            const FlowSolution<dim> &solution);
+
 /// A problem with its solution and its error estimate.
 template <int dim>
 struct AdaptiveResult {
@@ -12,6 +19,7 @@ struct AdaptiveResult {
 
   std::unique_ptr<DarcyProblem<dim>> problem;
   FlowSolution<dim> solution;
+  /// From sharpest_velocity().
   ConservativeVelocity<dim> velocity;
   /// The number of refinements so far.
   unsigned int cycle = 0;
@@ -22,7 +30,8 @@ struct AdaptivitySettings {
   /// No mesh is made that has more pressure unknowns than this.
   dealii::types::global_dof_index max_unknowns = 100000;
 
-  /// Each cycle refines the fewest cells that hold this share of the squared error estimate.
+  /// Each cycle refines the fewest cells that hold this share of the squared error estimate, and at
+  /// least a hundredth of this share of all cells.
   double error_fraction = 0.6;
 
   /// Called after each solve. Returning false on any rank ends the loop.
