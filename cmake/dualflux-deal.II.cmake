@@ -13,6 +13,9 @@ if(NOT DEAL_II_TARGET_CONFIG_INCLUDED)
   set(DEAL_II_TARGET_CONFIG_INCLUDED TRUE)
 endif()
 
+# deal.II's choice of linker matters: GNU ld takes over a minute for its libraries.
+string(REGEX MATCH "-fuse-ld=[^ ]+" dualflux_linker "${DEAL_II_LINKER_FLAGS}")
+
 foreach(flavour Debug Release)
   string(TOUPPER ${flavour} upper)
   if(NOT DEAL_II_BUILD_TYPE MATCHES ${flavour})
@@ -23,6 +26,7 @@ foreach(flavour Debug Release)
     set_target_properties(dualflux::deal.II_${flavour} PROPERTIES
       INTERFACE_INCLUDE_DIRECTORIES "${DEAL_II_INCLUDE_DIRS}"
       INTERFACE_COMPILE_DEFINITIONS "${DEAL_II_USER_DEFINITIONS};${DEAL_II_USER_DEFINITIONS_${upper}}"
+      INTERFACE_LINK_OPTIONS "${dualflux_linker}"
       INTERFACE_LINK_LIBRARIES "${DEAL_II_TARGET_${upper}}")
   endif()
 endforeach()

@@ -1,8 +1,5 @@
 # Settings that all of the project's own targets share.
 
-include(CheckLinkerFlag)
-check_linker_flag(CXX -fuse-ld=gold DUALFLUX_HAS_GOLD)
-
 function(dualflux_configure_target target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
@@ -12,9 +9,6 @@ function(dualflux_configure_target target)
     $<$<BOOL:${DUALFLUX_WERROR}>:-Werror>)
   # deal.II hands on well over a hundred libraries, and loading the unused ones slows every start.
   target_link_options(${target} PRIVATE LINKER:--as-needed)
-  if(DUALFLUX_HAS_GOLD)
-    target_link_options(${target} PRIVATE -fuse-ld=gold)
-  endif()
 endfunction()
 
 # Compiles a target as a few large units, since parsing deal.II is most of each unit's cost.
