@@ -82,7 +82,9 @@ def run_opm(bench: Bench, refinement: int, step_days: int) -> Curve:
     deck.parent.mkdir(exist_ok=True)
     deck.write_text(opm_deck(bench, refinement, step_days))
     seconds, _ = bench.execute(["flow", deck, f"--output-dir={deck.parent}", "--threads-per-process=1",
-                                "--enable-async-ecl-output=false"])
+                                "--enable-async-ecl-output=false", "--linear-solver=cpr"])
+    if "will be shut" in deck.with_suffix(".PRT").read_text():
+        raise SystemExit(f"OPM Flow shut a well, so its run is no baseline. See its log beside {deck}.")
     keywords = eclipse_arrays(deck.with_suffix(".SMSPEC"), b"KEYWORDS")[0].decode().split()
     rows = np.array([np.frombuffer(row, ">f4") for row in eclipse_arrays(deck.with_suffix(".UNSMRY"), b"PARAMS")])
     return Curve(f"OPM Flow, {NX * refinement} x {NY * refinement}, steps of up to {step_days} days", seconds,
