@@ -14,8 +14,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAMS = ["examples/*/*.cc", "benchmarks/*.cc", "tests/package/*/*.cc"]
 UNITS = {
-    "library": ["source/[!p]*/*.cc"],
-    "program": ["source/program/*.cc"],
+    "library": ["source/[!p]*/**/*.cc"],
+    "program": ["source/program/**/*.cc"],
     "tests": ["tests/library/*.cc", "tests/parallel/*.cc"],
     "reader_tests": ["tests/io/*.cc"],
     "paper": ["benchmarks/paper/*.cc"],

@@ -4,8 +4,8 @@ find_path(DUALFLUX_HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre HINTS ${DEAL_II
 find_library(DUALFLUX_HYPRE_LIBRARY HYPRE REQUIRED)
 
 # The readers need no deal.II, so both flavours of the library share them.
-file(GLOB reader_sources CONFIGURE_DEPENDS io/*.cc)
-file(GLOB mesh_sources io/triangulation.cc io/vtu_output.cc)
+file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS mesh/*.cc io/*.cc)
+file(GLOB mesh_sources mesh/triangulation.cc io/vtk/vtu_output.cc)
 list(REMOVE_ITEM reader_sources ${mesh_sources})
 add_library(dualflux_readers OBJECT EXCLUDE_FROM_ALL ${reader_sources})
 dualflux_configure_target(dualflux_readers)
@@ -14,7 +14,7 @@ target_include_directories(dualflux_readers PUBLIC ${PROJECT_SOURCE_DIR}/include
 target_link_libraries(dualflux_readers PUBLIC ZLIB::ZLIB)
 
 file(GLOB library_sources CONFIGURE_DEPENDS
-  base/*.cc geometry/*.cc assembly/*.cc solvers/*.cc fields/*.cc flow/*.cc transport/*.cc)
+  base/*.cc geometry/*.cc assembly/*.cc solvers/*.cc fields/*.cc bounds/*.cc flow/*.cc transport/*.cc)
 
 # Like deal.II, the library comes in two flavours that must not be mixed in one program.
 foreach(flavour Release Debug)

@@ -3,7 +3,7 @@
 
 #include <dualflux/flow/adaptivity.h>
 
-#include "fields/reconstruction.h"
+#include "bounds/reconstruction.h"
 #include "flow/flow_solver.h"
 
 namespace dualflux {

@@ -1,6 +1,6 @@
 #include "geometry/point_locator.h"
 
-#include "geometry/multilinear.h"
+#include "base/multilinear.h"
 
 #include <deal.II/boost_adaptors/bounding_box.h>
 #include <deal.II/numerics/rtree.h>

@@ -1,7 +1,7 @@
 #include "geometry/reference_dual.h"
 
 #include "base/compat.h"
-#include "geometry/multilinear.h"
+#include "base/multilinear.h"
 
 #include <deal.II/base/quadrature_lib.h>
 

@@ -1,8 +1,8 @@
 #include <dualflux/io/readers.h>
 
 #include "base/message.h"
-#include "io/gmsh_scanner.h"
-#include "io/text_file.h"
+#include "io/gmsh/gmsh_scanner.h"
+#include "io/text/text_file.h"
 
 #include <sstream>
 #include <string>

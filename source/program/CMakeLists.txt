@@ -1,7 +1,7 @@
 find_package(nlohmann_json 3.9 REQUIRED)
 find_library(DUALFLUX_MUPARSER_LIBRARY muparser REQUIRED)
 
-file(GLOB program_sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS *.cc)
 
 function(dualflux_add_program target library)
   add_executable(${target} ${ARGN} ${program_sources})
@@ -15,8 +15,8 @@ function(dualflux_add_program target library)
 endfunction()
 
 # One unit with deal.II, and one without.
-set(with_dealii box_mesh.cc domain.cc main.cc output_folder.cc results.cc run.cc settings.cc
-  transport_run.cc)
+file(GLOB with_dealii main.cc case/box_mesh.cc case/domain.cc case/settings.cc run/*.cc
+  report/output_folder.cc report/results.cc)
 set_source_files_properties(${program_sources} PROPERTIES UNITY_GROUP plain)
 set_source_files_properties(${with_dealii} PROPERTIES UNITY_GROUP dealii)
 

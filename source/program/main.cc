@@ -1,5 +1,5 @@
-#include "program/declarations.h"
-#include "program/run.h"
+#include "program/case/declarations.h"
+#include "program/run/run.h"
 
 #include <dualflux/base/exceptions.h>
 

@@ -1,4 +1,4 @@
-#include "io/text_file.h"
+#include "io/text/text_file.h"
 
 #include "scratch_folder.h"
 

@@ -1,0 +1,99 @@
+#include <dualflux/fields/conservative_velocity.h>
+
+#include "bounds/streamlines.h"
+
+namespace dualflux {
+
+template <int dim>
+ConservativeVelocity<dim>::ConservativeVelocity(const FlowSolution<dim> &solution)
+    : reconstruction(std::make_shared<internal::Reconstruction<dim>>(solution.internal_data())) {}
+
+template <int dim>
+dealii::Tensor<1, dim>
+ConservativeVelocity<dim>::value(const CellIterator<dim> &cell,
+                                 const dealii::Point<dim> &unit_point) const {
+  const auto &data = reconstruction->data;
+  data.check_unchanged();
+  const unsigned int sub_cells = data.reference.sub_cells_at(unit_point, 1e-12);
+  if (!cell->is_active() || !cell->is_locally_owned() || sub_cells == 0)
+    internal::refuse("value() needs an active, locally owned cell and a point of its reference "
+                     "cell. For real points, call values_at().");
+  return reconstruction->value({data.number_of(cell), unit_point, sub_cells});
+}
+
+template <int dim>
+std::vector<std::optional<dealii::Tensor<1, dim>>>
+ConservativeVelocity<dim>::values_at(const std::vector<dealii::Point<dim>> &points) const {
+  const auto &data = reconstruction->data;
+  data.check_unchanged();
+  const internal::PointLocator<dim> locator(data);
+  // For each point: the sum over the cells that hold it, and their number.
+  std::vector<double> sums((dim + 1) * points.size(), 0.);
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (const auto &location : locator.find(points[k])) {
+      const auto velocity = reconstruction->value(location);
+      for (unsigned int d = 0; d <= dim; ++d)
+        sums[(dim + 1) * k + d] += d < dim ? velocity[d] : 1.;
+    }
+  data.communicator.reduce(sums, MPI_SUM);
+  std::vector<std::optional<dealii::Tensor<1, dim>>> values(points.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+    if (const double count = sums[(dim + 1) * k + dim]; count > 0) {
+      auto &value = values[k].emplace();
+      for (unsigned int d = 0; d < dim; ++d)
+        value[d] = sums[(dim + 1) * k + d] / count;
+    }
+  return values;
+}
+
+template <int dim>
+std::vector<std::vector<dealii::Point<dim>>>
+ConservativeVelocity<dim>::streamlines(const std::vector<dealii::Point<dim>> &seeds) const {
+  reconstruction->data.check_unchanged();
+  return internal::trace_streamlines(*reconstruction, seeds);
+}
+
+template <int dim>
+std::vector<dealii::Point<dim>> ConservativeVelocity<dim>::inflow_seeds(unsigned int n) const {
+  return internal::find_inflow_seeds(*reconstruction->state, n);
+}
+
+template <int dim>
+const dealii::Vector<double> &ConservativeVelocity<dim>::indicators() const {
+  return reconstruction->indicators;
+}
+
+template <int dim>
+double ConservativeVelocity<dim>::error_estimate() const {
+  return reconstruction->estimate;
+}
+
+template <int dim>
+std::optional<double> ConservativeVelocity<dim>::error_bound() const {
+  return reconstruction->obstacle.empty() ? std::optional(reconstruction->estimate) : std::nullopt;
+}
+
+template <int dim>
+const std::string &ConservativeVelocity<dim>::obstacle_to_bound() const {
+  return reconstruction->obstacle;
+}
+
+template <int dim>
+std::optional<RateBounds> ConservativeVelocity<dim>::rate_bounds() const {
+  return reconstruction->rate_bounds;
+}
+
+template <int dim>
+dealii::Point<dim> ConservativeVelocity<dim>::largest_error_position() const {
+  return reconstruction->worst_position;
+}
+
+template <int dim>
+double ConservativeVelocity<dim>::energy_norm() const {
+  return reconstruction->energy_norm;
+}
+
+template class ConservativeVelocity<2>;
+template class ConservativeVelocity<3>;
+
+} // namespace dualflux

@@ -1,0 +1,230 @@
+#include "bounds/reconstruction.h"
+
+#include "bounds/data_oscillation.h"
+#include "bounds/patch_sides.h"
+
+namespace dualflux::internal {
+
+template <int dim>
+struct Reconstruction<dim>::Sums {
+  explicit Sums(std::size_t n_cells) : cell_errors(n_cells, 0.) {}
+
+  /// ‖Λ^-½ (σ - u)‖ on each owned cell, then the whole indicator.
+  std::vector<double> cell_errors;
+  /// ‖Λ^-½ σ‖² and ‖Λ^-½ u‖².
+  double sigma_squared = 0;
+  double velocity_squared = 0;
+  /// What the local problems had to spread as sources that the model does not have.
+  double spread = 0;
+  bool source_is_resolved = true;
+};
+
+namespace {
+
+template <int dim>
+std::shared_ptr<const FlowState<dim>> reconstructible(std::shared_ptr<const FlowState<dim>> state) {
+  if (state->data.has_chosen_volumes || state->data.has_periodicity)
+    refuse("The conservative velocity, the error bound and adaptivity need one control volume per "
+           "vertex. Leave out the chosen control volumes or the periodicity.");
+  if (!state->scaling.mobility_factors.empty())
+    refuse("The conservative velocity and the error bound are for single-phase flow. Take them "
+           "from DarcyProblem::solve().");
+  return state;
+}
+
+/// The sub-cells, as cell times 8 plus vertex, of each volume that reaches into an owned cell.
+template <int dim>
+Lists<std::size_t> list_patches(const DualData<dim> &data) {
+  std::vector<bool> is_needed(data.n_local_volumes(), false);
+  for (std::size_t s = 0; s < std::size_t{data.n_owned_cells} * data.reference.n_vertices(); ++s)
+    is_needed[data.sub_cell_volumes[s]] = true;
+  return Lists<std::size_t>::from_pairs(data.n_local_volumes(), [&](const auto &add) {
+    for (std::size_t c = 0; c < data.cells.size(); ++c)
+      for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+        if (is_needed[data.volumes_of(c)[v]])
+          add(data.volumes_of(c)[v], 8 * c + v);
+  });
+}
+
+} // namespace
+
+template <int dim>
+void Reconstruction<dim>::solve_patches(const FlowState<dim> &donor, Sums &sums) {
+  DistributedVector wells(data.volumes);
+  for (const WellShare &share : state->discretization.loads.wells)
+    wells.local_element(share.volume) += share.rate;
+  wells.update_ghost_values();
+
+  std::optional<SubCellSampler<dim>> sampler;
+  data.communicator.together([&] { sampler.emplace(*state, donor, space); });
+  PatchSides<dim> patch_sides(*state, space, *sampler);
+  const Lists<std::size_t> patches = list_patches(data);
+  const std::size_t stride = space.n_parameters();
+  parameters.resize(std::size_t{data.n_owned_cells} * data.reference.n_vertices() * stride);
+
+  PatchSolver<dim> solver(space);
+  const auto record = [&](const SubCellProblem<dim> &problem) {
+    std::copy(
+        problem.parameters.begin(), problem.parameters.end(),
+        &parameters[(std::size_t{problem.cell} * data.reference.n_vertices() + problem.vertex) *
+                    stride]);
+    const Eigen::VectorXd &difference = solver.difference(problem);
+    double errors = 0;
+    double products = 0;
+    double velocities = 0;
+    for (unsigned int q = 0; q < space.rule.size(); ++q) {
+      Tensor<1, dim> error;
+      Tensor<1, dim> velocity;
+      for (unsigned int d = 0; d < dim; ++d) {
+        error[d] = difference[q * dim + d];
+        velocity[d] = problem.velocity[q * dim + d];
+      }
+      const Tensor<1, dim> weighted = problem.energy->weights[q] * error;
+      errors += weighted * error;
+      products += weighted * velocity;
+      velocities += velocity * (problem.energy->weights[q] * velocity);
+    }
+    sums.cell_errors[problem.cell] += problem.scale * errors;
+    const unsigned int volume = data.volumes_of(problem.cell)[problem.vertex];
+    velocity_energies.local_element(volume) += problem.scale * velocities;
+    sigma_energies.local_element(volume) += problem.scale * (velocities + 2 * products + errors);
+  };
+
+  data.communicator.together([&] {
+    std::vector<SubCellProblem<dim>> problems;
+    std::vector<PatchSide> sides;
+    for (unsigned int volume = 0; volume < patches.size(); ++volume) {
+      const unsigned int n = patches[volume].size();
+      if (n > problems.size()) {
+        problems.resize(n);
+        sides.resize(std::size_t{2} * dim * n);
+      }
+      for (unsigned int i = 0; i < n; ++i) {
+        sampler->sample(patches[volume][i] / 8, patches[volume][i] % 8, problems[i]);
+        patch_sides.describe_sides(problems[i], &sides[std::size_t{2} * dim * i]);
+      }
+      sums.spread =
+          std::max(sums.spread, solver.solve(problems, n, sides, wells.local_element(volume)));
+      for (unsigned int i = 0; i < n; ++i)
+        if (problems[i].cell < data.n_owned_cells)
+          record(problems[i]);
+    }
+  });
+  for (double &error : sums.cell_errors)
+    error = std::sqrt(std::max(error, 0.));
+  sum_and_share(sigma_energies);
+  sum_and_share(velocity_energies);
+  sums.sigma_squared = sigma_energies.l1_norm();
+  sums.velocity_squared = velocity_energies.l1_norm();
+  sums.spread = data.communicator.max(sums.spread);
+  sums.source_is_resolved = add_source_oscillation(*state, *sampler, sums.cell_errors);
+}
+
+template <int dim>
+Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow,
+                                    const FlowState<dim> *donor)
+    : state(reconstructible(std::move(flow))), data(state->data), space(data.element.degree),
+      indicators(data.cell_of_active_index.size()), sigma_energies(data.volumes),
+      velocity_energies(data.volumes) {
+  Sums sums(data.n_owned_cells);
+  solve_patches(donor != nullptr ? *donor : *state, sums);
+  const BoundaryResolution boundary = add_boundary_oscillation(*state, sums.cell_errors);
+
+  double largest = -1;
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+    indicators[data.cells[c]->active_cell_index()] = sums.cell_errors[c];
+    estimate += sums.cell_errors[c] * sums.cell_errors[c];
+    if (sums.cell_errors[c] > largest) {
+      largest = sums.cell_errors[c];
+      worst_position = data.cells[c]->center();
+    }
+  }
+  estimate = std::sqrt(data.communicator.sum(estimate));
+  energy_norm = std::sqrt(std::max(sums.sigma_squared, 0.));
+  worst_position = position_of_largest(data.communicator, largest, worst_position);
+
+  const auto &wells = state->discretization.model.wells;
+  if (std::any_of(wells.begin(), wells.end(), [](const Well<dim> &well) { return well.rate != 0; }))
+    obstacle = "the energy of a well is infinite";
+  else if (!boundary.pressure_is_resolved)
+    obstacle = "the elements cannot represent the boundary pressure exactly";
+  else if (!boundary.outflow_is_resolved)
+    obstacle = "the elements cannot represent the boundary outflow exactly";
+  else if (!sums.source_is_resolved)
+    obstacle = "the source jumps or varies too fast within cells";
+  else if (!is_mobility_resolved(*state))
+    obstacle = "the permeability jumps or varies too fast within cells";
+  else if (state->max_relative_imbalance > 1e-10)
+    obstacle = "the control volumes do not balance";
+  else if (state->throughput > 0 && sums.spread > 1e-7 * state->throughput)
+    obstacle = "fluid passes where cells share no face, or the local problems do not balance";
+  else
+    rate_bounds = bound_rate(sums);
+}
+
+template <int dim>
+std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) const {
+  const Discretization<dim> &discretization = state->discretization;
+  const FlowModel<dim> &model = discretization.model;
+  const PressureRanges ranges = given_pressure_ranges(data);
+  const double low = *std::min_element(ranges.lowest.begin(), ranges.lowest.end());
+  const double high = *std::max_element(ranges.highest.begin(), ranges.highest.end());
+  const auto is_nonzero = [](double value) { return value != 0; };
+  bool is_other_flow = !(high > low) || model.density * model.gravity.norm() != 0 ||
+                       std::any_of(discretization.loads.sources.begin(),
+                                   discretization.loads.sources.end(), is_nonzero) ||
+                       std::any_of(discretization.loads.outflows.begin(),
+                                   discretization.loads.outflows.end(), is_nonzero);
+
+  const auto face_dofs = dofs_on_faces(data.element, data.reference);
+  const double tolerance = 16 * epsilon * std::max(std::abs(low), std::abs(high));
+  double rate = 0;
+  for (const SideFlux &side : discretization.pressure_sides) {
+    const SidePiece &piece = data.side_pieces[side.piece];
+    const auto pressure = [&](unsigned int i) {
+      return state->pressure.local_element(data.dofs_of(piece.cell)[i]);
+    };
+    const bool is_outlet = pressure(piece.vertex) < (low + high) / 2;
+    for (const unsigned int i :
+         face_dofs[data.reference.sub_cells[piece.vertex].cell_face[piece.axis]])
+      is_other_flow = is_other_flow || std::abs(pressure(i) - (is_outlet ? low : high)) > tolerance;
+    const double *trace =
+        &parameters[(std::size_t{piece.cell} * data.reference.n_vertices() + piece.vertex) *
+                        space.n_parameters() +
+                    2 * piece.axis * space.per_side];
+    for (unsigned int q = 0; q < space.side_rule.size() && is_outlet; ++q)
+      rate += space.side_rule.weight(q) * trace[q];
+  }
+  if (data.communicator.any(is_other_flow))
+    return std::nullopt;
+  rate = data.communicator.sum(rate);
+  const double upper = sums.velocity_squared / (high - low);
+  const double lower =
+      sums.sigma_squared > 0 ? rate / sums.sigma_squared * rate * (high - low) : 0.;
+  // For an exact solution the two differ by rounding alone, in either direction.
+  return RateBounds{std::abs(lower - upper) < 1e-12 * upper ? std::min(lower, upper) : lower,
+                    upper};
+}
+
+template <int dim>
+Eigen::VectorXd Reconstruction<dim>::coefficients(unsigned int cell, unsigned int vertex) const {
+  return space.expand(&parameters[(std::size_t{cell} * data.reference.n_vertices() + vertex) *
+                                  space.n_parameters()]);
+}
+
+template <int dim>
+Tensor<1, dim> Reconstruction<dim>::value(const Location<dim> &location) const {
+  const unsigned int vertex = first_sub_cell(location.sub_cells);
+  const SubCell<dim> &sub_cell = data.reference.sub_cells[vertex];
+  const Point<dim> unit = sub_cell.inverse_map(location.unit_point);
+  auto mapped = data.mapped({location.unit_point});
+  mapped.reinit(data.cells[location.cell]);
+  const Tensor<2, dim> jacobian = mapped.jacobian(0) * sub_cell.jacobian(unit);
+  return jacobian * space.evaluate(coefficients(location.cell, vertex), unit) /
+         determinant(jacobian);
+}
+
+template class Reconstruction<2>;
+template class Reconstruction<3>;
+
+} // namespace dualflux::internal

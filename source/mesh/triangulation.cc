@@ -1,0 +1,162 @@
+#include <dualflux/io/triangulation.h>
+
+#include "base/compat.h"
+#include "base/multilinear.h"
+#include "mesh/shape_topology.h"
+
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping_fe.h>
+#include <deal.II/fe/mapping_q.h>
+#include <deal.II/grid/grid_tools.h>
+
+#include <unordered_map>
+
+namespace dualflux {
+
+namespace internal {
+namespace {
+
+template <int dim>
+Point<dim> point_of(const MeshData::Position &position) {
+  Point<dim> point;
+  for (unsigned int d = 0; d < dim; ++d)
+    point[d] = position[d];
+  return point;
+}
+
+template <int dim>
+bool has_cubes(const MeshData &mesh) {
+  if (mesh.dimension != dim || mesh.cells.empty())
+    refuse("The mesh has dimension ", mesh.dimension, " and ", mesh.cells.size(),
+           " cells, but a mesh of dimension ", dim, " is needed.");
+  const MeshData::Shape shape = mesh.cells.front().shape;
+  if (shape == MeshData::Shape::prism ||
+      std::any_of(mesh.cells.begin(), mesh.cells.end(),
+                  [&](const auto &cell) { return cell.shape != shape; }))
+    refuse("The mesh has prisms or cells of several shapes. Call split_into_cubes() first.");
+  return shape == cube_shape_of(dim);
+}
+
+/// The quadratic geometry of the coarse cells, which all their descendants share exactly.
+template <int dim>
+class CurvedMapping : public dealii::MappingQ<dim> {
+public:
+  explicit CurvedMapping(const MeshData &mesh)
+      : dealii::MappingQ<dim>(2), cells(mesh.cells), nodes(mesh.curved_nodes) {}
+
+  std::unique_ptr<dealii::Mapping<dim>> clone() const override {
+    return std::make_unique<CurvedMapping>(*this);
+  }
+  bool preserves_vertex_locations() const override { return false; }
+
+  boost::container::small_vector<Point<dim>, 1U << dim>
+  get_vertices(const CellIterator<dim> &cell) const override {
+    const auto points = compute_mapping_support_points(cell);
+    return {points.begin(), points.begin() + (1U << dim)};
+  }
+
+protected:
+  std::vector<Point<dim>>
+  compute_mapping_support_points(const CellIterator<dim> &fine) const override {
+    std::vector<Point<dim>> points = this->unit_cell_support_points;
+    CellIterator<dim> cell = fine;
+    for (; cell->level() > 0; cell = cell->parent()) {
+      const unsigned int child = cell->parent()->child_iterator_to_index(cell);
+      for (Point<dim> &point : points)
+        point = dealii::GeometryInfo<dim>::child_to_cell_coordinates(point, child);
+    }
+    // Orienting the edges may have turned the cell against the file's numbering.
+    const auto &original = cells[cell->index()].vertices;
+    Corners<dim> corners;
+    for (unsigned int v = 0; v < corners.size(); ++v)
+      corners[v] = dealii::GeometryInfo<dim>::unit_cell_vertex(
+          std::find(original.begin(), original.end(), cell->vertex_index(v)) - original.begin());
+    for (Point<dim> &point : points)
+      point = evaluate(nodes[cell->index()], multilinear_map<dim>(corners, point));
+    return points;
+  }
+
+private:
+  static Point<dim> evaluate(const std::vector<MeshData::Position> &cell_nodes,
+                             const Point<dim> &unit) {
+    const Point<dim> origin = point_of<dim>(cell_nodes[0]);
+    Tensor<1, dim> offset;
+    for (unsigned int n = 1; n < cell_nodes.size(); ++n) {
+      double weight = 1;
+      for (unsigned int d = 0, rest = n; d < dim; ++d, rest /= 3) {
+        const double x = unit[d];
+        weight *= std::array<double, 3>{(1 - x) * (1 - 2 * x), 4 * x * (1 - x),
+                                        x * (2 * x - 1)}[rest % 3];
+      }
+      offset += weight * (point_of<dim>(cell_nodes[n]) - origin);
+    }
+    return origin + offset;
+  }
+
+  std::vector<MeshData::Element> cells;
+  std::vector<std::vector<MeshData::Position>> nodes;
+};
+
+template <int dim>
+void set_boundary_ids(const MeshData &mesh, dealii::Triangulation<dim> &triangulation) {
+  std::unordered_map<PartKey, unsigned int, PartKeyHash> group_sets;
+  for (const MeshData::Element &face : mesh.faces)
+    group_sets[key_of_part(face, topology_of(face.shape).whole)] = face.group_set;
+  for (const auto &cell : triangulation.cell_iterators_on_level(0))
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary()) {
+        MeshData::Element element;
+        for (const unsigned int v : face->vertex_indices())
+          element.vertices[v] = face->vertex_index(v);
+        if (const auto found =
+                group_sets.find(key_of_part(element, (1U << face->n_vertices()) - 1));
+            found != group_sets.end())
+          face->set_boundary_id(found->second);
+      }
+}
+
+} // namespace
+} // namespace internal
+
+template <int dim>
+void create_triangulation(const MeshData &mesh, dealii::Triangulation<dim> &triangulation) {
+  const bool is_cubes = internal::has_cubes<dim>(mesh);
+  std::vector<dealii::Point<dim>> vertices(mesh.vertices.size());
+  std::transform(mesh.vertices.begin(), mesh.vertices.end(), vertices.begin(),
+                 internal::point_of<dim>);
+  std::vector<dealii::CellData<dim>> cells(mesh.cells.size(),
+                                           dealii::CellData<dim>(is_cubes ? 1U << dim : dim + 1));
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    std::copy_n(mesh.cells[c].vertices.begin(), cells[c].vertices.size(),
+                cells[c].vertices.begin());
+    cells[c].material_id = mesh.cells[c].group_set;
+  }
+  // Logical grids and split meshes have consistent edges by construction.
+  if (is_cubes && !mesh.was_split && mesh.logical_size[0] == 0) {
+    try {
+      dealii::GridTools::consistently_order_cells(cells);
+    } catch (const dealii::ExceptionBase &) {
+      internal::refuse("The edges of the hexahedra cannot be oriented consistently, as deal.II "
+                       "needs. Split the cells into their sub-cells.");
+    }
+  }
+  triangulation.create_triangulation(vertices, cells, dealii::SubCellData());
+  if (!mesh.faces.empty())
+    internal::set_boundary_ids(mesh, triangulation);
+}
+
+template <int dim>
+std::unique_ptr<dealii::Mapping<dim>> create_mapping(const MeshData &mesh) {
+  if (!internal::has_cubes<dim>(mesh))
+    return std::make_unique<dealii::MappingFE<dim>>(dealii::FE_SimplexP<dim>(1));
+  if (mesh.curved_nodes.empty())
+    return std::make_unique<dealii::MappingQ<dim>>(1);
+  return std::make_unique<internal::CurvedMapping<dim>>(mesh);
+}
+
+template void create_triangulation(const MeshData &, dealii::Triangulation<2> &);
+template void create_triangulation(const MeshData &, dealii::Triangulation<3> &);
+template std::unique_ptr<dealii::Mapping<2>> create_mapping(const MeshData &);
+template std::unique_ptr<dealii::Mapping<3>> create_mapping(const MeshData &);
+
+} // namespace dualflux

@@ -1,0 +1,182 @@
+#include "program/case/declarations.h"
+
+#include <sstream>
+
+namespace dualflux::program {
+
+const std::vector<SectionDeclaration> &declarations() {
+  using Naming = SectionDeclaration::Naming;
+  static const std::vector<SectionDeclaration> sections = {
+      {"",
+       Naming::never,
+       "",
+       {{"Dimension", "", "2 or 3. By default that of the mesh file, or 2 for a box."},
+        {"Degree", "2", "The degree of the pressure, from 1 to 12."},
+        {"Method", "conservative", "conservative, or galerkin for comparison."},
+        {"Source", "0", "A field: injected volume per volume and second."}}},
+      {"Mesh",
+       Naming::never,
+       "A box, or the mesh of a file.",
+       {{"Origin", "0", "The lower corner of the box. One value serves all axes."},
+        {"Size", "1", "The extent of the box. One value serves all axes."},
+        {"Cells", "16", "The number of cells of the box along each axis. One value serves all."},
+        {"Cell shape", "cube", "cube, or simplex for 2 triangles or 5 tetrahedra in each."},
+        {"File", "", "A Gmsh mesh, or an Eclipse deck or grid file with its rock."},
+        {"Split cells", "false",
+         "Split every cell into its sub-cells, even where nothing needs it."},
+        {"Refinements", "0", "How often to halve all cells."},
+        {"Refine where", "", "A condition: cells whose centre meets it are refined."},
+        {"Local refinements", "", "How often to apply Refine where; once by default."}}},
+      {"Rock",
+       Naming::optional,
+       "NAME is a physical group, by name or number. The section without a name serves the other "
+       "cells, and overrides a deck. Cells of zero permeability leave the domain.",
+       {{"Permeability", "",
+         "A field in m^2: k; or the diagonal; or xx; yy; xy; or xx; yy; zz; xy; xz; yz. It is 1 if "
+         "nothing gives any cell a permeability."},
+        {"Permeability file", "",
+         "Values in mD: one block of numbers, three for Kx, Ky and Kz, or Eclipse keywords. x runs "
+         "fastest and the top layer comes first. On a deck they act along i, j and k. Each cell "
+         "takes the value at its centre."},
+        {"File cells", "",
+         "The grid of the files, laid over the mesh's bounding box. By default Mesh/Cells, or the "
+         "grid of the deck."},
+        {"Layer", "", "In 2D, the layer to take from a 3D file, counted from 1 at the top."},
+        {"Porosity", "", "A field from 0 to 1. It is 1 if nothing gives any cell a porosity."},
+        {"Porosity file", "",
+         "Laid out as the permeability file; it may hold just the chosen layer."}}},
+      {"Fluid",
+       Naming::never,
+       "The single fluid, or the water of two phases.",
+       {{"Viscosity", "1", "In Pa s."},
+        {"Density", "0", "In kg/m^3."},
+        {"Gravity", "0", "A vector in m/s^2; z points up."}}},
+      {"Boundary",
+       Naming::required,
+       "NAME is xmin, xmax, ymin, ymax, zmin or zmax for the faces in that plane of the bounding "
+       "box; a physical group, by name or number; or all for the faces not otherwise named. Other "
+       "faces, and those against impermeable cells, are closed. Where sections meet, the later "
+       "wins.",
+       {{"Pressure", "", "A field in Pa."},
+        {"Outflow", "", "A field: the outward velocity in m/s."}}},
+      {"Well",
+       Naming::required,
+       "A point source or a segment. NAME is free.",
+       {{"Position", "", "A point."},
+        {"End", "",
+         "The other end of a segment, which shares the rate by permeability times length."},
+        {"Rate", "", "In m^3/s; a positive rate injects."}}},
+      {"Exact solution",
+       Naming::never,
+       "Turns on the error norms.",
+       {{"Pressure", "", "A field."}, {"Gradient", "", "A field with one component per axis."}}},
+      {"Control volumes",
+       Naming::never,
+       "Replaces the volumes at the vertices. Equal labels from 0 up form one volume, and negative "
+       "ones are left unconstrained. A volume that touches a given pressure needs no constraint.",
+       {{"Vertex label", "", "A field, taken at the vertices."},
+        {"Cell label", "",
+         "A field, taken at cell centres. It may use material, the number of the cell's physical "
+         "group."}}},
+      {"Solver",
+       Naming::never,
+       "",
+       {{"Type", "auto", "auto, direct or iterative."},
+        {"Tolerance", "1e-10",
+         "Of the iteration, relative. The mass balance does not depend on it."},
+        {"Maximum iterations", "1000", "The iteration fails beyond this."},
+        {"Multigrid", "boomeramg", "boomeramg or ml."}}},
+      {"Adaptivity",
+       Naming::never,
+       "",
+       {{"Maximum unknowns", "",
+         "Refine by the error indicators while the pressure unknowns stay within this."}}},
+      {"Transport",
+       Naming::never,
+       "All that flows in is pure tracer or water.",
+       {{"Model", "none", "none, tracer or two-phase."},
+        {"End time", "", "In s."},
+        {"Initial value", "0", "A field from 0 to 1: the concentration or water saturation."},
+        {"Scheme", "second-order", "second-order or upwind."},
+        {"Reports", "20",
+         "The number of equal intervals, each ending with fields and a checkpoint."},
+        {"Step factor", "1", "A factor on the automatic time step."},
+        {"Oil viscosity", "", "In Pa s; by default the water's."},
+        {"Oil density", "", "In kg/m^3; by default the water's."},
+        {"Corey exponents", "2, 2", "Of water and oil, from 1 to 10."},
+        {"Residual saturations", "0, 0", "Of water and oil."},
+        {"Relative permeabilities", "",
+         "In place of Corey's curves: rows of water saturation, water's value, oil's value, "
+         "separated by semicolons."},
+        {"Mobility change", "0.04",
+         "The mean relative change of total mobility at which the pressure is solved again."}}},
+      {"Output",
+       Naming::never,
+       "",
+       {{"Probes", "", "Points at which to report the pressure, separated by semicolons."},
+        {"Fields", "true", "Write files for ParaView."},
+        {"Error bound", "false",
+         "Compute the conservative velocity, the error bound and the rate bounds."},
+        {"Streamlines", "0", "The number of streamlines to write."},
+        {"Time of flight", "false", "Add the time of flight to the control volumes' file."}}}};
+  return sections;
+}
+
+namespace {
+
+std::string as_comment(const std::string &text, const std::string &indent) {
+  constexpr std::size_t width = 96;
+  std::istringstream words(text);
+  std::string comment;
+  std::string line;
+  for (std::string word; words >> word; line.append(" ").append(word))
+    if (line.size() + word.size() > width - indent.size() - 2) {
+      comment.append(indent).append("#").append(line).append("\n");
+      line.clear();
+    }
+  return line.empty() ? comment : comment + indent + "#" + line + "\n";
+}
+
+} // namespace
+
+std::string declarations_as_case_file() {
+  std::ostringstream out;
+  for (const SectionDeclaration &section : declarations()) {
+    const bool is_top = section.kind.empty();
+    const bool is_named = section.naming == SectionDeclaration::Naming::required;
+    const std::string indent = is_top ? "" : "  ";
+    const char *disabled = is_named ? "# " : "";
+    if (!is_top)
+      out << "\n"
+          << as_comment(section.meaning, "") << disabled << "subsection " << section.kind
+          << (is_named ? " NAME\n" : "\n");
+    for (const KeyDeclaration &key : section.keys)
+      out << as_comment(key.meaning, indent) << indent << disabled << "set " << key.name << " ="
+          << (key.default_value.empty() ? "" : " ") << key.default_value << "\n";
+    if (!is_top)
+      out << disabled << "end\n";
+  }
+  return out.str();
+}
+
+std::string declarations_as_markdown() {
+  std::ostringstream out;
+  out << "# Keys of the case file\n\nThis page is the output of `dualflux --print-reference`. The "
+         "syntax "
+         "is in [the case file](case-file.md).\n";
+  for (const SectionDeclaration &section : declarations()) {
+    out << "\n## " << (section.kind.empty() ? "Top level" : section.kind);
+    if (section.naming != SectionDeclaration::Naming::never)
+      out << (section.naming == SectionDeclaration::Naming::optional ? " [NAME]" : " NAME");
+    out << "\n\n"
+        << section.meaning << (section.meaning.empty() ? "" : "\n\n")
+        << "| Key | Default | Meaning |\n|---|---|---|\n";
+    for (const KeyDeclaration &key : section.keys)
+      out << "| " << key.name << " | "
+          << (key.default_value.empty() ? "" : "`" + key.default_value + "`") << " | "
+          << key.meaning << " |\n";
+  }
+  return out.str();
+}
+
+} // namespace dualflux::program

@@ -1,0 +1,291 @@
+#include "program/case/domain.h"
+
+#include "program/case/text.h"
+
+#include <dualflux/io/triangulation.h>
+
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
+
+namespace dualflux::program {
+
+namespace {
+
+template <int dim>
+using PlacedCell = std::pair<dealii::Point<dim>, CellIterator<dim>>;
+
+/// Recursive bisection across the longest extent, which leaves stacks of flat cells whole.
+template <int dim>
+void assign_ranks(PlacedCell<dim> *first, PlacedCell<dim> *last, unsigned int first_rank,
+                  unsigned int n_ranks) {
+  if (n_ranks == 1 || first == last) {
+    std::for_each(first, last,
+                  [&](const auto &placed) { placed.second->set_subdomain_id(first_rank); });
+    return;
+  }
+  std::array<double, dim> extents = {};
+  for (unsigned int d = 0; d < dim; ++d) {
+    const auto [low, high] = std::minmax_element(
+        first, last, [d](const auto &a, const auto &b) { return a.first[d] < b.first[d]; });
+    extents[d] = high->first[d] - low->first[d];
+  }
+  const auto axis = std::max_element(extents.begin(), extents.end()) - extents.begin();
+  PlacedCell<dim> *middle = first + (last - first) * (n_ranks / 2) / n_ranks;
+  std::nth_element(first, middle, last, [axis](const auto &a, const auto &b) {
+    return std::pair(a.first[axis], a.second->index()) <
+           std::pair(b.first[axis], b.second->index());
+  });
+  assign_ranks<dim>(first, middle, first_rank, n_ranks / 2);
+  assign_ranks<dim>(middle, last, first_rank + n_ranks / 2, n_ranks - n_ranks / 2);
+}
+
+template <int dim>
+std::unique_ptr<dealii::Triangulation<dim>>
+empty_triangulation(const Geology &geology, const internal::Communicator &ranks) {
+  using Serial = dealii::Triangulation<dim>;
+  using Shared = dealii::parallel::shared::Triangulation<dim>;
+  // p4est grades the mesh at vertices, so a serial mesh must too, or results would differ.
+  if (ranks.size() == 1)
+    return std::make_unique<Serial>(
+        geology.refines_locally ? Serial::limit_level_difference_at_vertices : Serial::none);
+
+  // Every rank holds p4est's coarse mesh, so for a large one that is hardly refined it saves no
+  // memory, and its set-up takes longer than the solve.
+  constexpr std::size_t many_coarse_cells = 20000;
+  const bool is_mostly_coarse = geology.mesh.cells.size() > many_coarse_cells &&
+                                geology.refinements == 0 && !geology.refines_locally;
+  if (!geology.job.is_simplex && !is_mostly_coarse)
+    return std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(ranks.get());
+
+  auto shared =
+      std::make_unique<Shared>(ranks.get(), Serial::none, true, Shared::partition_custom_signal);
+  const auto partition = [mesh = shared.get(), n_ranks = ranks.size()] {
+    std::vector<PlacedCell<dim>> cells;
+    cells.reserve(mesh->n_active_cells());
+    for (const auto &cell : mesh->active_cell_iterators())
+      cells.emplace_back(cell->center(), cell);
+    assign_ranks<dim>(cells.data(), cells.data() + cells.size(), 0, n_ranks);
+  };
+  shared->signals.create.connect(partition);
+  shared->signals.post_refinement.connect(partition);
+  return shared;
+}
+
+/// The faces that a Boundary section means.
+struct FaceSelection {
+  std::vector<unsigned int> groups;
+  /// 2 axis + (0 or 1), for a side of the bounding box.
+  std::optional<unsigned int> plane;
+  bool is_rest = false;
+};
+
+FaceSelection select_faces(const Section &section, const Geology &geology) {
+  const MeshData &mesh = geology.mesh;
+  FaceSelection selection = {find_groups(mesh, mesh.dimension - 1, section.name), {}, false};
+  if (!selection.groups.empty())
+    return selection;
+  std::vector<std::string> names = group_names(mesh, mesh.dimension - 1);
+  for (unsigned int plane = 0; plane < 2 * mesh.dimension; ++plane) {
+    names.push_back(std::string(1, "xyz"[plane / 2]) + (plane % 2 == 0 ? "min" : "max"));
+    if (folded(section.name) == names.back() ||
+        (geology.is_box && section.name == std::to_string(plane)))
+      selection.plane = plane;
+  }
+  selection.is_rest = folded(section.name) == "all";
+  if (!selection.plane && !selection.is_rest)
+    section.heading.refuse("The mesh has no boundary called ", in_quotes(section.name),
+                           ". Use one of: ", joined(names), ", all.");
+  return selection;
+}
+
+template <int dim>
+bool lies_in_plane(const CellIterator<dim> &cell, unsigned int face, unsigned int plane,
+                   const Box &box) {
+  const unsigned int axis = plane / 2;
+  const double level = (plane % 2 == 0 ? box.lower : box.upper)[axis];
+  const double tolerance = 1e-4 * cell->bounding_box().side_length(axis);
+  for (const unsigned int v : cell->face(face)->vertex_indices())
+    if (std::abs(cell->face(face)->vertex(v)[axis] - level) > tolerance)
+      return false;
+  return true;
+}
+
+template <int dim>
+dealii::SymmetricTensor<2, dim> as_tensor(const MeshData::TensorComponents &components) {
+  dealii::SymmetricTensor<2, dim> tensor;
+  for (unsigned int i = 0; i < dim; ++i)
+    for (unsigned int j = i; j < dim; ++j)
+      tensor[i][j] = components[i == j ? i : 2 + i + j];
+  return tensor;
+}
+
+} // namespace
+
+template <int dim>
+Domain<dim>::Domain(const CaseFile &case_file, const Geology &geology,
+                    const internal::Communicator &ranks)
+    : geology(geology), triangulation(empty_triangulation<dim>(geology, ranks)),
+      mapping(create_mapping<dim>(geology.mesh)) {
+  create_triangulation(geology.mesh, *triangulation);
+  assign_boundaries(case_file);
+  triangulation->refine_global(geology.refinements);
+  refine_locally(case_file["Mesh"], ranks);
+}
+
+template <int dim>
+void Domain<dim>::assign_boundaries(const CaseFile &case_file) {
+  const std::vector<const Section *> sections = case_file.named("Boundary");
+  std::vector<FaceSelection> selections;
+  selections.reserve(sections.size());
+  for (const Section *section : sections)
+    selections.push_back(select_faces(*section, geology));
+
+  has_faces.assign(sections.size(), false);
+  std::vector<bool> is_matched(sections.size(), false);
+  for (const auto &cell : triangulation->cell_iterators_on_level(0))
+    for (const unsigned int face : cell->face_indices()) {
+      if (!cell->at_boundary(face))
+        continue;
+      const unsigned int group_set = cell->face(face)->boundary_id();
+      unsigned int named = 0;
+      unsigned int rest = 0;
+      for (unsigned int i = 0; i < selections.size() && group_set != geology.walls; ++i) {
+        const FaceSelection &selection = selections[i];
+        if (selection.is_rest || is_in_any(geology.mesh, group_set, selection.groups) ||
+            (selection.plane && lies_in_plane<dim>(cell, face, *selection.plane, geology.box))) {
+          (selection.is_rest ? rest : named) = i + 1;
+          is_matched[i] = true;
+        }
+      }
+      const unsigned int id = named > 0 ? named : rest;
+      cell->face(face)->set_boundary_id(id);
+      if (id > 0)
+        has_faces[id - 1] = true;
+    }
+  for (unsigned int i = 0; i < sections.size(); ++i)
+    if (!is_matched[i])
+      sections[i]->heading.refuse(
+          selections[i].plane
+              ? "No boundary face of a permeable cell lies in that plane of the bounding box."
+              : "That group has no face on the boundary of a permeable cell.",
+          " Name another boundary, or remove the section.");
+}
+
+template <int dim>
+void Domain<dim>::refine_locally(const Section &section, const internal::Communicator &ranks) {
+  const Entry &times = section["Local refinements"];
+  const unsigned int max_times = (dim == 2 ? 28 : 17) - std::min(geology.refinements, 17U);
+  const unsigned int n_times = times.is_given ? read_whole_number(times, 0, max_times) : 1;
+  if (!section["Refine where"].is_given) {
+    if (times.is_given && n_times > 0)
+      times.refuse("There is no condition to refine by. Set Refine where.");
+    return;
+  }
+  const Expression condition = read_scalar_field(section["Refine where"], dim);
+  double previously_flagged = 0;
+  for (unsigned int i = 0; i < n_times; ++i) {
+    double n_flagged = 0;
+    ranks.together([&] {
+      for (const auto &cell : triangulation->active_cell_iterators())
+        if (cell->is_locally_owned() && condition(center_of(cell)) != 0) {
+          cell->set_refine_flag();
+          ++n_flagged;
+        }
+    });
+    // Once a region is well resolved, all the children of its cells lie in it too.
+    constexpr double well_resolved = 2000;
+    constexpr double n_children = 1U << dim;
+    n_flagged = ranks.sum(n_flagged);
+    const bool is_resolved =
+        n_flagged > well_resolved && n_flagged > 0.9 * n_children * previously_flagged;
+    previously_flagged = n_flagged;
+    JobSize job = geology.job;
+    job.n_cells = static_cast<double>(triangulation->n_global_active_cells()) +
+                  n_flagged * (std::pow(n_children, is_resolved && i > 0 ? n_times - i : 1) - 1);
+    ranks.together([&] { job.check(times); });
+    triangulation->execute_coarsening_and_refinement();
+  }
+}
+
+template <int dim>
+Position Domain<dim>::center_of(const CellIterator<dim> &cell) const {
+  if (geology.mesh.curved_nodes.empty())
+    return position_of(cell->center());
+  const auto vertices = mapping->get_vertices(cell);
+  return position_of(std::accumulate(vertices.begin(), vertices.end(), dealii::Point<dim>()) /
+                     (1U << dim));
+}
+
+template <int dim>
+RockSite Domain<dim>::site_of(const CellIterator<dim> &cell) const {
+  const Position center = center_of(cell);
+  return {geology.is_box ? 0 : coarse_cell_index<dim>(cell), center, center};
+}
+
+template <int dim>
+Mobility<dim> Domain<dim>::mobility(double viscosity) const {
+  const Rock &rock = *geology.rock;
+  if (rock.is_uniform())
+    return as_tensor<dim>(rock.permeability(0, {})) / viscosity;
+
+  // A cell that is kept by its centre but impermeable in part takes its value from that centre.
+  const auto of_cell = [this, &rock, viscosity](CellIterator<dim> cell) {
+    auto permeability = rock.permeability(cell->material_id(), site_of(cell));
+    while (is_impermeable(permeability) && cell->level() > 0) {
+      cell = cell->parent();
+      permeability = rock.permeability(cell->material_id(), site_of(cell));
+    }
+    if (is_impermeable(permeability)) {
+      const MeshData::Element &coarse = geology.mesh.cells[cell->index()];
+      const Position center = program::center_of(geology.mesh, coarse);
+      permeability = rock.permeability(coarse.group_set,
+                                       {static_cast<std::size_t>(cell->index()), center, center});
+    }
+    return as_tensor<dim>(permeability) / viscosity;
+  };
+  if (!rock.varies_within_cells())
+    return Mobility<dim>::of_cell(of_cell);
+  const bool needs_cell = rock.n_file_cells() > 0 || !geology.mesh.permeability.empty();
+  return Mobility<dim>::of_cell_and_position([this, &rock, viscosity, of_cell,
+                                              needs_cell](const CellIterator<dim> &cell,
+                                                          const dealii::Point<dim> &x) {
+    RockSite site = needs_cell ? site_of(cell) : RockSite();
+    site.point = position_of(x);
+    const auto permeability = rock.permeability(cell->material_id(), site);
+    return is_impermeable(permeability) ? of_cell(cell) : as_tensor<dim>(permeability) / viscosity;
+  });
+}
+
+template <int dim>
+Porosity<dim> Domain<dim>::porosity() const {
+  geology.rock->require_porosity();
+  return [this](const CellIterator<dim> &cell, const dealii::Point<dim> &x) {
+    RockSite site = site_of(cell);
+    site.point = position_of(x);
+    return geology.rock->porosity(cell->material_id(), site);
+  };
+}
+
+template <int dim>
+double Domain<dim>::n_hidden_barriers(const internal::Communicator &ranks) const {
+  double count = 0;
+  if (!geology.rock->is_uniform())
+    ranks.together([&] {
+      for (const auto &cell : triangulation->active_cell_iterators())
+        if (cell->level() > 0 && cell->is_locally_owned() &&
+            is_impermeable(geology.rock->permeability(cell->material_id(), site_of(cell))))
+          ++count;
+    });
+  return ranks.sum(count);
+}
+
+template <int dim>
+double Domain<dim>::material_of(const CellIterator<dim> &cell) const {
+  const auto &groups = geology.mesh.group_sets[cell->material_id()];
+  return groups.empty() ? 0 : geology.mesh.groups[groups.front()].number;
+}
+
+template class Domain<2>;
+template class Domain<3>;
+
+} // namespace dualflux::program

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "program/case/geology.h"
+
+#include <dualflux/transport/transport.h>
+
+namespace dualflux::program {
+
+template <int dim>
+Position position_of(const dealii::Point<dim> &point) {
+  return {point[0], point[1], dim == 3 ? point[dim - 1] : 0.};
+}
+
+template <int dim>
+dealii::Point<dim> point_at(const Position &position) {
+  dealii::Point<dim> point;
+  for (unsigned int d = 0; d < dim; ++d)
+    point[d] = position[d];
+  return point;
+}
+
+/// The triangulation of a case. Boundary section i has boundary id i + 1, and other faces have 0.
+template <int dim>
+class Domain {
+public:
+  /// Collective.
+  Domain(const CaseFile &case_file, const Geology &geology, const internal::Communicator &ranks);
+
+  /// These refer to the geology.
+  Mobility<dim> mobility(double viscosity) const;
+  Porosity<dim> porosity() const;
+
+  /// The cells that refinement has left with zero permeability at their centre. Collective.
+  double n_hidden_barriers(const internal::Communicator &ranks) const;
+
+  /// The number of a cell's first physical group, or 0.
+  double material_of(const CellIterator<dim> &cell) const;
+  Position center_of(const CellIterator<dim> &cell) const;
+
+  const Geology &geology;
+  std::unique_ptr<dealii::Triangulation<dim>> triangulation;
+  std::unique_ptr<dealii::Mapping<dim>> mapping;
+  /// Whether each Boundary section has any face.
+  std::vector<bool> has_faces;
+
+private:
+  void assign_boundaries(const CaseFile &case_file);
+  void refine_locally(const Section &section, const internal::Communicator &ranks);
+  RockSite site_of(const CellIterator<dim> &cell) const;
+};
+
+} // namespace dualflux::program

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "program/case/case_file.h"
+
+#include <dualflux/io/mesh_data.h>
+
+#include <memory>
+#include <optional>
+
+namespace dualflux::program {
+
+using Position = MeshData::Position;
+
+std::string describe_position(const Position &x, unsigned int dimension);
+
+/// A formula in the coordinates, with units as constants. Copies share one parser, so they are not
+/// for several threads.
+///
+/// muParser is used directly: deal.II's FunctionParser takes a lock for each value, and rounds the
+/// condition of `if`.
+class Expression {
+public:
+  /// `text` is all or part of the entry. With dimension 0 it must be a constant.
+  Expression(const Entry &entry, const std::string &text, unsigned int dimension,
+             bool has_material = false);
+
+  /// @throws InputError if the value is not finite.
+  double operator()(const Position &x, double material = 0) const;
+
+  /// Set if the formula has no variables.
+  std::optional<double> constant;
+
+private:
+  struct Parser;
+  std::shared_ptr<Parser> parser;
+};
+
+/// The components of a field, which semicolons separate.
+std::vector<Expression> read_field(const Entry &entry, unsigned int dimension);
+Expression read_scalar_field(const Entry &entry, unsigned int dimension, bool has_material = false);
+
+/// Constants that commas separate, in `text`, which is all or part of the entry.
+std::vector<double> read_numbers(const Entry &entry, const std::string &text);
+double read_number(const Entry &entry);
+double read_positive_number(const Entry &entry);
+Position read_position(const Entry &entry, const std::string &text, unsigned int dimension);
+
+/// A value of the entry, checked to be a whole number in a range.
+unsigned int whole_number(const Entry &entry, double value, unsigned int lowest,
+                          unsigned int highest);
+unsigned int read_whole_number(const Entry &entry, unsigned int lowest, unsigned int highest);
+
+/// The position of the entry's word among the choices.
+unsigned int read_choice(const Entry &entry, const std::vector<std::string> &choices);
+bool read_flag(const Entry &entry);
+
+/// The rows of a table or list of points, which semicolons separate.
+std::vector<std::string> read_rows(const Entry &entry);
+
+constexpr double millidarcy = 9.869233e-16;
+
+} // namespace dualflux::program

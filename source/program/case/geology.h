@@ -1,0 +1,40 @@
+#pragma once
+
+#include "program/case/memory.h"
+#include "program/case/rock.h"
+
+namespace dualflux::program {
+
+/// The coarse mesh and its rock, ready to become a triangulation.
+class Geology {
+public:
+  /// `job` comes with the numbers of ranks. Does not communicate.
+  Geology(const CaseFile &case_file, const JobSize &job);
+  Geology(const Geology &) = delete;
+  Geology &operator=(const Geology &) = delete;
+
+  MeshData mesh;
+  /// Around the mesh, with its impermeable cells.
+  Box box;
+  std::optional<Rock> rock;
+  /// How often to refine #mesh to get the case's mesh.
+  unsigned int refinements = 0;
+  /// The group set of the faces against impermeable cells.
+  std::optional<unsigned int> walls;
+  bool is_box = false;
+  bool refines_locally = false;
+  JobSize job;
+  std::vector<std::string> notes;
+
+private:
+  /// From a sample: whether cells are distorted, or their permeability varies inside.
+  bool has_mostly_general_cells() const;
+  void describe_job(const CaseFile &case_file);
+  void load_box(const CaseFile &case_file);
+  void load_file(const CaseFile &case_file);
+  bool must_split(const CaseFile &case_file);
+  void check_size(const Entry &entry, double n_cells, bool will_split);
+  void remove_impermeable_cells(const CaseFile &case_file);
+};
+
+} // namespace dualflux::program

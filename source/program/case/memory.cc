@@ -1,0 +1,87 @@
+#include "program/case/memory.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <iomanip>
+
+namespace dualflux::program {
+
+namespace {
+
+double available_bytes(unsigned int n_ranks_on_node) {
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const char *file :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+    if (double limit = 0; std::ifstream(file) >> limit)
+      bytes = std::min(bytes, limit);
+  if (rlimit limit = {}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) * n_ranks_on_node);
+  return bytes;
+}
+
+} // namespace
+
+double JobSize::unknowns_per_cell() const {
+  return std::pow(degree, dimension) / (!is_simplex ? 1 : dimension == 2 ? 2 : 5);
+}
+
+// The constants are fitted to the peak memory of boxes with degrees 1 to 4.
+double JobSize::bytes() const {
+  const bool is_2d = dimension == 2;
+  const double vertices = n_cells * unknowns_per_cell() / std::pow(degree, dimension);
+  const double unknowns = n_cells * unknowns_per_cell();
+  const double cell_dofs = !is_simplex
+                               ? std::pow(degree + 1, dimension)
+                               : (degree + 1) * (degree + 2) * (is_2d ? 3 : degree + 3) / 6.;
+  const double corners = is_simplex ? dimension + 1 : std::pow(2, dimension);
+
+  double distributed =
+      n_cells * (is_2d ? 400 : 900) + vertices * (is_2d ? 250 : 500) + unknowns * 80;
+  if (has_general_cells)
+    distributed += 8 * n_cells * cell_dofs * (cell_dofs + corners * dimension / 2);
+  if (reconstructs)
+    distributed += 8 * n_cells * corners * dimension * std::pow(degree + 1.5, dimension);
+  if (transports)
+    distributed += vertices * (is_2d ? 600 : 1000);
+  const double iterative = vertices * (is_2d ? 600 : 1500) + unknowns * 200 +
+                           5 * n_cells * std::pow(cell_dofs - corners, 2);
+  const double output = writes_fields ? n_cells * (90 * cell_dofs + 40 * corners * corners) : 0;
+  distributed += std::max(is_direct ? 0 : iterative, output);
+
+  const double size = unknowns + vertices;
+  const double factors =
+      !is_direct ? 0
+                 : 30 * n_cells * std::pow(cell_dofs + corners, 2) +
+                       (is_2d ? 130 * size * std::log2(size + 2) : 330 * std::pow(size, 4. / 3));
+  const double per_rank = 1e8 + (n_ranks > 1 ? n_coarse_cells * (is_2d ? 400 : 900) : 0);
+  return n_ranks_on_node * (per_rank + distributed / n_ranks) + factors;
+}
+
+void JobSize::check(const Entry &entry) const {
+  constexpr double gibibyte = 1U << 30U;
+  constexpr double max_unknowns = 2e9;
+  const double available = available_bytes(n_ranks_on_node);
+  const double unknowns = n_cells * unknowns_per_cell();
+  if (!(bytes() <= available))
+    entry.refuse(std::setprecision(3), n_cells, " cells with about ", unknowns,
+                 " unknowns need an estimated ", bytes() / gibibyte,
+                 " GiB of memory, and this machine has ", available / gibibyte,
+                 " GiB. Use fewer cells or a lower degree",
+                 is_direct ? ", or the iterative solver." : ", or more machines.");
+  if (unknowns > max_unknowns)
+    entry.refuse("About ", unknowns,
+                 " unknowns are beyond 32-bit indices. Use fewer cells or a lower degree.");
+}
+
+double peak_memory_bytes() {
+  rusage usage = {};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1024. * static_cast<double>(usage.ru_maxrss);
+}
+
+} // namespace dualflux::program

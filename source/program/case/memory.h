@@ -1,0 +1,36 @@
+#pragma once
+
+#include "program/case/case_file.h"
+
+namespace dualflux::program {
+
+/// What decides the memory of a run.
+struct JobSize {
+  unsigned int dimension = 2;
+  unsigned int degree = 2;
+  bool is_simplex = false;
+  bool is_direct = false;
+  /// Whether cells are distorted or vary inside, and so store their own matrices.
+  bool has_general_cells = false;
+  bool writes_fields = false;
+  bool reconstructs = false;
+  bool transports = false;
+  unsigned int n_ranks = 1;
+  unsigned int n_ranks_on_node = 1;
+  double n_cells = 0;
+  /// Every rank holds all of these.
+  double n_coarse_cells = 0;
+
+  double unknowns_per_cell() const;
+
+  /// The estimate for this node.
+  double bytes() const;
+
+  /// Refuses a job that cannot fit, naming the entry.
+  void check(const Entry &entry) const;
+};
+
+/// Of this process.
+double peak_memory_bytes();
+
+} // namespace dualflux::program

@@ -1,0 +1,57 @@
+#include "program/case/mesh_groups.h"
+
+#include "program/case/text.h"
+
+#include <algorithm>
+
+namespace dualflux::program {
+
+std::vector<unsigned int> find_groups(const MeshData &mesh, unsigned int dimension,
+                                      const std::string &name) {
+  std::array<std::vector<unsigned int>, 3> matches;
+  for (unsigned int g = 0; g < mesh.groups.size(); ++g)
+    if (const MeshData::Group &group = mesh.groups[g]; group.dimension == dimension) {
+      const std::array<bool, 3> tests = {group.name == name, folded(group.name) == folded(name),
+                                         std::to_string(group.number) == name};
+      for (unsigned int i = 0; i < tests.size(); ++i)
+        if (tests[i])
+          matches[i].push_back(g);
+    }
+  return !matches[0].empty() ? matches[0] : !matches[1].empty() ? matches[1] : matches[2];
+}
+
+std::vector<std::string> group_names(const MeshData &mesh, unsigned int dimension) {
+  std::vector<std::string> names;
+  for (const MeshData::Group &group : mesh.groups)
+    if (group.dimension == dimension)
+      names.push_back(group.name.empty() ? std::to_string(group.number) : group.name);
+  return names;
+}
+
+bool is_in_any(const MeshData &mesh, unsigned int group_set,
+               const std::vector<unsigned int> &groups) {
+  const auto &members = mesh.group_sets[group_set];
+  return std::find_first_of(members.begin(), members.end(), groups.begin(), groups.end()) !=
+         members.end();
+}
+
+Box bounding_box(const MeshData &mesh) {
+  Box box = {mesh.vertices.front(), mesh.vertices.front()};
+  for (const Position &vertex : mesh.vertices)
+    for (unsigned int d = 0; d < 3; ++d) {
+      box.lower[d] = std::min(box.lower[d], vertex[d]);
+      box.upper[d] = std::max(box.upper[d], vertex[d]);
+    }
+  return box;
+}
+
+Position center_of(const MeshData &mesh, const MeshData::Element &element) {
+  Position center = {};
+  const unsigned int n = n_vertices(element.shape);
+  for (unsigned int v = 0; v < n; ++v)
+    for (unsigned int d = 0; d < 3; ++d)
+      center[d] += mesh.vertices[element.vertices[v]][d] / n;
+  return center;
+}
+
+} // namespace dualflux::program

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "program/case/expression.h"
+
+namespace dualflux::program {
+
+/// The physical groups of a dimension that a section's name means: by name, else by name in any
+/// letter case, else by number.
+std::vector<unsigned int> find_groups(const MeshData &mesh, unsigned int dimension,
+                                      const std::string &name);
+
+/// The groups of a dimension, for a message.
+std::vector<std::string> group_names(const MeshData &mesh, unsigned int dimension);
+
+bool is_in_any(const MeshData &mesh, unsigned int group_set,
+               const std::vector<unsigned int> &groups);
+
+struct Box {
+  Position lower = {};
+  Position upper = {};
+};
+
+Box bounding_box(const MeshData &mesh);
+Position center_of(const MeshData &mesh, const MeshData::Element &element);
+
+} // namespace dualflux::program

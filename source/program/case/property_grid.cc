@@ -1,0 +1,111 @@
+#include "program/case/property_grid.h"
+
+#include <dualflux/io/readers.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace dualflux::program {
+
+PropertyGrid::PropertyGrid(const CaseFile &case_file, const Section &rock, Property property,
+                           const MeshData &mesh, const Box &box, const GridSize &default_size)
+    : mesh(&mesh), box(box) {
+  const Entry &entry =
+      rock[property == Property::permeability ? "Permeability file" : "Porosity file"];
+  read_layout(rock, default_size);
+  const std::filesystem::path file = case_file.path_of(entry);
+  take_blocks(entry, file, property);
+
+  const std::size_t per_layer = size[0] * size[1];
+  const double highest = property == Property::porosity ? 1 : HUGE_VAL;
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    std::vector<double> &block = blocks[b];
+    const std::size_t first =
+        mesh.dimension == 2 && block.size() > per_layer ? layer * per_layer : 0;
+    if (mesh.dimension == 2)
+      block = std::vector<double>(block.data() + first, block.data() + first + per_layer);
+    for (std::size_t i = 0; i < block.size(); ++i)
+      if (!(block[i] >= 0 && block[i] <= highest))
+        entry.refuse(file.string(), " has ", block[i], " at i, j, k = ", i % size[0] + 1, ", ",
+                     i / size[0] % size[1] + 1, ", ", (first + i) / per_layer + 1,
+                     blocks.size() > 1 ? " of block " + std::to_string(b + 1) : "",
+                     property == Property::porosity ? ". A porosity is a fraction from 0 to 1."
+                                                    : ". A permeability cannot be negative.",
+                     " Correct the value.");
+  }
+}
+
+void PropertyGrid::read_layout(const Section &rock, const GridSize &default_size) {
+  constexpr unsigned int max_file_cells = 1000000000;
+  const Entry &cells = rock["File cells"];
+  size = default_size;
+  is_by_label = !cells.is_given && mesh->logical_size[0] > 0;
+  if (cells.is_given) {
+    const std::vector<double> numbers = read_numbers(cells, cells.text);
+    if (numbers.size() < mesh->dimension || numbers.size() > 3)
+      cells.refuse("There are ", numbers.size(),
+                   " entries. Give the file's number of cells along each axis.");
+    size[2] = 1;
+    for (unsigned int d = 0; d < numbers.size(); ++d)
+      size[d] = whole_number(cells, numbers[d], 1, max_file_cells);
+    if (std::accumulate(numbers.begin(), numbers.end(), 1., std::multiplies<>()) > max_file_cells)
+      cells.refuse("A file has at most ", max_file_cells, " cells. Check the numbers.");
+  } else if (size[0] == 0)
+    cells.refuse("The mesh has no grid of its own for the file. Give the file's number of cells "
+                 "along each axis.");
+
+  const Entry &chosen = rock["Layer"];
+  if (chosen.is_given && mesh->dimension == 3)
+    chosen.refuse("A layer can only be chosen in 2D. Remove the key, or set Dimension = 2.");
+  if (!chosen.is_given && mesh->dimension == 2 && size[2] > 1)
+    chosen.refuse("The file has ", size[2], " layers and the model is 2D. Choose one.");
+  if (chosen.is_given && size[2] == 1 && read_number(chosen) != 1)
+    chosen.refuse("The file's grid has one layer. Give all three numbers of File cells.");
+  layer = chosen.is_given ? read_whole_number(chosen, 1, size[2]) - 1 : 0;
+}
+
+void PropertyGrid::take_blocks(const Entry &entry, const std::filesystem::path &file,
+                               Property property) {
+  PropertyData data = read_properties(file, size);
+  const bool is_porosity = property == Property::porosity;
+  const std::size_t n = size[0] * size[1] * size[2];
+  if (data.arrays.empty()) {
+    if (!is_porosity && data.values.size() == 3 * n)
+      for (std::size_t b = 0; b < 3; ++b)
+        blocks.emplace_back(data.values.data() + b * n, data.values.data() + (b + 1) * n);
+    else
+      blocks.push_back(std::move(data.values));
+  } else {
+    const std::string first = is_porosity ? "PORO" : "PERMX";
+    if (data.arrays.count(first) == 0)
+      entry.refuse(file.string(), " has no ", first, ". Add that keyword, or name another file.");
+    blocks.push_back(data.arrays[first]);
+    if (!is_porosity)
+      for (const char *name : {"PERMY", "PERMZ"})
+        blocks.push_back(data.arrays[data.arrays.count(name) > 0 ? name : first]);
+  }
+  for (const std::vector<double> &block : blocks)
+    if (block.size() != n &&
+        !(is_porosity && mesh->dimension == 2 && block.size() == size[0] * size[1]))
+      entry.refuse(file.string(), " has ", block.size(), " values, but a grid of ", size[0], " x ",
+                   size[1], " x ", size[2], " cells needs ", n,
+                   is_porosity ? "" : ", or " + std::to_string(3 * n) + " for Kx, Ky and Kz",
+                   ". Set File cells to the file's grid.");
+}
+
+std::size_t PropertyGrid::index_of(const RockSite &site) const {
+  if (is_by_label)
+    return mesh->cells[site.coarse_cell].label;
+  std::size_t index = 0;
+  for (unsigned int d = mesh->dimension; d-- > 0;) {
+    const double fraction = (site.center[d] - box.lower[d]) / (box.upper[d] - box.lower[d]);
+    const auto count = static_cast<double>(size[d]);
+    // A centre exactly between two of the file's cells must not be left to rounding.
+    const double position = (d == 2 ? 1 - fraction : fraction) * count + 1e-6;
+    index = index * size[d] + static_cast<std::size_t>(std::clamp(position, 0., count - 1));
+  }
+  return index;
+}
+
+} // namespace dualflux::program

@@ -1,0 +1,241 @@
+#include "program/case/settings.h"
+
+#include "transport/flux_function.h"
+
+#include <cstring>
+
+namespace dualflux::program {
+
+namespace {
+
+template <int dim>
+ScalarField<dim> as_field(const Entry &entry) {
+  const Expression expression = read_scalar_field(entry, dim);
+  if (expression.constant)
+    return *expression.constant;
+  return [expression](const dealii::Point<dim> &x) { return expression(position_of(x)); };
+}
+
+template <int dim>
+dealii::Point<dim> as_point(const Entry &entry) {
+  return point_at<dim>(read_position(entry, entry.text, dim));
+}
+
+/// Equal numbers from 0 up get equal labels.
+std::int64_t label_of(double value) {
+  std::int64_t bits = -1;
+  if (const double magnitude = std::abs(value); value >= 0)
+    std::memcpy(&bits, &magnitude, sizeof(bits));
+  return bits;
+}
+
+std::pair<double, double> read_water_and_oil(const Entry &entry, double lowest, double highest) {
+  const std::vector<double> numbers = read_numbers(entry, entry.text);
+  if (numbers.size() != 2 || std::min(numbers[0], numbers[1]) < lowest ||
+      std::max(numbers[0], numbers[1]) > highest)
+    entry.refuse("Give two numbers from ", lowest, " to ", highest,
+                 ": the water's, then the oil's.");
+  return {numbers[0], numbers[1]};
+}
+
+double read_within(const Entry &entry, double lowest, double highest) {
+  const double value = read_number(entry);
+  if (value < lowest || value > highest)
+    entry.refuse("The value is ", value, ". Give one from ", lowest, " to ", highest, ".");
+  return value;
+}
+
+double read_density(const Entry &entry) {
+  const double density = read_number(entry);
+  if (density < 0)
+    entry.refuse("The density is negative. Give the direction with Gravity instead.");
+  return density;
+}
+
+TwoPhaseFluids read_fluids(const Section &section, double viscosity, double density) {
+  TwoPhaseFluids fluids;
+  if (section["Oil viscosity"].is_given)
+    fluids.viscosity_ratio =
+        read_within(section["Oil viscosity"], 2e-6 * viscosity, 5e5 * viscosity) / viscosity;
+  fluids.oil_density =
+      section["Oil density"].is_given ? read_density(section["Oil density"]) : density;
+  std::tie(fluids.water_exponent, fluids.oil_exponent) =
+      read_water_and_oil(section["Corey exponents"], 1, 10);
+  std::tie(fluids.residual_water, fluids.residual_oil) =
+      read_water_and_oil(section["Residual saturations"], 0, 0.99);
+  const Entry &table = section["Relative permeabilities"];
+  if (table.is_given &&
+      (section["Corey exponents"].is_given || section["Residual saturations"].is_given))
+    table.refuse("The table replaces Corey exponents and Residual saturations. Give only one of "
+                 "the two forms.");
+  for (const std::string &row : read_rows(table)) {
+    const std::vector<double> numbers = read_numbers(table, row);
+    if (numbers.size() != 3)
+      table.refuse("Row ", fluids.table.size() + 1, " has ", numbers.size(),
+                   " entries. Give the water saturation, water's value and oil's value.");
+    fluids.table.push_back({numbers[0], numbers[1], numbers[2]});
+  }
+  try {
+    const internal::FluxFunction checks_the_curves(fluids);
+  } catch (const InputError &error) {
+    (table.is_given ? table : section["Residual saturations"]).refuse(error.what());
+  }
+  return fluids;
+}
+
+} // namespace
+
+template <int dim>
+Settings<dim>::Settings(const CaseFile &case_file) {
+  read_flow(case_file);
+  read_solver(case_file);
+  read_transport(case_file["Transport"]);
+  read_output(case_file);
+  check_combinations(case_file);
+}
+
+template <int dim>
+void Settings<dim>::read_flow(const CaseFile &case_file) {
+  const Section &fluid = case_file["Fluid"];
+  viscosity = read_positive_number(fluid["Viscosity"]);
+  model.source = as_field<dim>(case_file[""]["Source"]);
+  model.density = read_density(fluid["Density"]);
+  if (fluid["Gravity"].is_given)
+    model.gravity = as_point<dim>(fluid["Gravity"]);
+
+  for (const Section *section : case_file.named("Boundary")) {
+    boundary_names.push_back(section->name);
+    const auto id = static_cast<dealii::types::boundary_id>(boundary_names.size());
+    const Entry &pressure = (*section)["Pressure"];
+    const Entry &outflow = (*section)["Outflow"];
+    if (pressure.is_given && outflow.is_given)
+      outflow.refuse("The section also sets Pressure. Give only one of the two.");
+    if (pressure.is_given)
+      model.pressures.push_back({id, as_field<dim>(pressure)});
+    if (outflow.is_given)
+      model.outflows.push_back({id, as_field<dim>(outflow)});
+  }
+  for (const Section *section : case_file.named("Well")) {
+    Well<dim> well = {section->name, as_point<dim>((*section)["Position"]),
+                      read_number((*section)["Rate"])};
+    if ((*section)["End"].is_given)
+      well.end = as_point<dim>((*section)["End"]);
+    model.wells.push_back(well);
+  }
+}
+
+template <int dim>
+void Settings<dim>::read_solver(const CaseFile &case_file) {
+  const Section &solver = case_file["Solver"];
+  options.method =
+      static_cast<Method>(read_choice(case_file[""]["Method"], {"conservative", "galerkin"}));
+  options.solver =
+      static_cast<SolverType>(read_choice(solver["Type"], {"auto", "direct", "iterative"}));
+  options.iteration.tolerance = read_positive_number(solver["Tolerance"]);
+  if (options.iteration.tolerance >= 1)
+    solver["Tolerance"].refuse("The tolerance is relative. Give a value below 1.");
+  options.iteration.max_iterations = read_whole_number(solver["Maximum iterations"], 1, 1000000);
+  options.iteration.multigrid = static_cast<IterationSettings::Multigrid>(
+      read_choice(solver["Multigrid"], {"boomeramg", "ml"}));
+  if (const Entry &entry = case_file["Adaptivity"]["Maximum unknowns"]; entry.is_given)
+    max_unknowns = read_whole_number(entry, 1, 2000000000);
+
+  const Section &volumes = case_file["Control volumes"];
+  if (volumes["Vertex label"].is_given && volumes["Cell label"].is_given)
+    volumes["Cell label"].refuse("The section also sets Vertex label. Give only one of the two.");
+  if (volumes["Vertex label"].is_given)
+    options.control_volumes.vertex_label =
+        [field = as_field<dim>(volumes["Vertex label"])](const dealii::Point<dim> &x) {
+          return label_of(field(x));
+        };
+  if (volumes["Cell label"].is_given)
+    cell_label = read_scalar_field(volumes["Cell label"], dim, true);
+}
+
+template <int dim>
+void Settings<dim>::read_transport(const Section &section) {
+  const unsigned int kind = read_choice(section["Model"], {"none", "tracer", "two-phase"});
+  if (kind == 0)
+    return;
+  if (!section["End time"].is_given)
+    section["Model"].refuse("Transport needs an End time. Add one, such as 100*day.");
+  end_time = read_positive_number(section["End time"]);
+  n_reports = read_whole_number(section["Reports"], 1, 9999);
+  transport.emplace();
+  transport->initial_value = as_field<dim>(section["Initial value"]);
+  transport->scheme =
+      static_cast<TransportScheme>(read_choice(section["Scheme"], {"upwind", "second-order"}));
+  transport->step_factor = read_within(section["Step factor"], 1e-3, 1e6);
+  transport->mobility_change = read_within(section["Mobility change"], 0, 1);
+  if (kind == 2)
+    transport->fluids = read_fluids(section, viscosity, model.density);
+}
+
+template <int dim>
+void Settings<dim>::read_output(const CaseFile &case_file) {
+  const Section &exact = case_file["Exact solution"];
+  if (exact["Pressure"].is_given)
+    exact_pressure = as_field<dim>(exact["Pressure"]);
+  if (const Entry &entry = exact["Gradient"]; entry.is_given) {
+    const std::vector<Expression> components = read_field(entry, dim);
+    if (components.size() != dim || !exact_pressure)
+      entry.refuse("Give ", dim,
+                   " components separated by semicolons, and also the exact Pressure.");
+    exact_gradient = [components](const dealii::Point<dim> &x) {
+      dealii::Tensor<1, dim> gradient;
+      for (unsigned int d = 0; d < dim; ++d)
+        gradient[d] = components[d](position_of(x));
+      return gradient;
+    };
+  }
+  const Section &output = case_file["Output"];
+  for (const std::string &row : read_rows(output["Probes"]))
+    probes.push_back(point_at<dim>(read_position(output["Probes"], row, dim)));
+  writes_fields = read_flag(output["Fields"]);
+  wants_bound = read_flag(output["Error bound"]);
+  wants_time_of_flight = read_flag(output["Time of flight"]);
+  n_streamlines = read_whole_number(output["Streamlines"], 0, 100000);
+}
+
+template <int dim>
+void Settings<dim>::check_combinations(const CaseFile &case_file) const {
+  const Section &output = case_file["Output"];
+  if (wants_time_of_flight && !writes_fields)
+    output["Time of flight"].refuse(
+        "It is written with the fields. Set Fields = true, or remove this key.");
+  const bool has_chosen_volumes = cell_label || options.control_volumes.vertex_label;
+  const std::vector<std::pair<bool, const Entry *>> needs_vertex_volumes = {
+      {wants_bound, &output["Error bound"]},
+      {n_streamlines > 0, &output["Streamlines"]},
+      {wants_time_of_flight, &output["Time of flight"]},
+      {max_unknowns.has_value(), &case_file["Adaptivity"]["Maximum unknowns"]},
+      {transport.has_value(), &case_file["Transport"]["Model"]}};
+  for (const auto &[is_wanted, entry] : needs_vertex_volumes)
+    if (is_wanted && has_chosen_volumes)
+      entry->refuse(
+          "This needs every vertex volume to balance. Remove it, or the Control volumes section.");
+}
+
+template <int dim>
+void Settings<dim>::attach(const Domain<dim> &domain) {
+  model.mobility = domain.mobility(viscosity);
+  const auto is_covered = [&](const BoundaryValue<dim> &boundary) {
+    return !domain.has_faces[boundary.id - 1];
+  };
+  for (auto *list : {&model.pressures, &model.outflows})
+    list->erase(std::remove_if(list->begin(), list->end(), is_covered), list->end());
+  if (cell_label)
+    options.control_volumes.cell_label = [&domain,
+                                          label = *cell_label](const CellIterator<dim> &cell) {
+      return label_of(label(domain.center_of(cell), domain.material_of(cell)));
+    };
+  if (wants_time_of_flight)
+    domain.geology.rock->require_porosity();
+  if (transport)
+    transport->porosity = domain.porosity();
+}
+
+template struct Settings<2>;
+template struct Settings<3>;
+
+} // namespace dualflux::program

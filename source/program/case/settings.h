@@ -1,0 +1,46 @@
+#pragma once
+
+#include "program/case/domain.h"
+
+namespace dualflux::program {
+
+/// All of a case beyond its mesh and rock, checked and in the library's types.
+template <int dim>
+struct Settings {
+  /// Needs no triangulation, so that mistakes are found before the work starts.
+  explicit Settings(const CaseFile &case_file);
+
+  /// Adds what depends on the domain, which must outlive the settings.
+  void attach(const Domain<dim> &domain);
+
+  double viscosity = 1;
+  FlowModel<dim> model;
+  typename DarcyProblem<dim>::AdditionalData options;
+  /// Boundary i has id i + 1.
+  std::vector<std::string> boundary_names;
+
+  std::optional<ScalarField<dim>> exact_pressure;
+  VectorField<dim> exact_gradient;
+  std::optional<unsigned int> max_unknowns;
+
+  std::optional<TransportModel<dim>> transport;
+  double end_time = 0;
+  unsigned int n_reports = 0;
+
+  std::vector<dealii::Point<dim>> probes;
+  bool writes_fields = true;
+  bool wants_bound = false;
+  bool wants_time_of_flight = false;
+  unsigned int n_streamlines = 0;
+
+private:
+  void read_flow(const CaseFile &case_file);
+  void read_solver(const CaseFile &case_file);
+  void read_transport(const Section &section);
+  void read_output(const CaseFile &case_file);
+  void check_combinations(const CaseFile &case_file) const;
+
+  std::optional<Expression> cell_label;
+};
+
+} // namespace dualflux::program

@@ -1,0 +1,190 @@
+#include "program/report/results.h"
+
+#include "fields/flow_state.h"
+
+namespace dualflux::program {
+
+namespace {
+
+template <int dim>
+Summary coordinates_of(const dealii::Point<dim> &point) {
+  const Position position = position_of(point);
+  return std::vector<double>(position.begin(), position.begin() + dim);
+}
+
+template <int dim>
+void record_probes(const Entry &entry, const Settings<dim> &settings, const FlowSolution<dim> &flow,
+                   Results &results) {
+  constexpr std::size_t most_reported = 10;
+  const auto values = flow.values_at(settings.probes);
+  Summary &probes = results.summary["probes"] = Summary::array();
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::string place = describe_position(position_of(settings.probes[i]), dim);
+    if (!values[i])
+      entry.refuse("The probe at ", place,
+                   " lies outside the domain, or in a removed cell. Move it inside.");
+    probes.push_back({{"position", coordinates_of(settings.probes[i])},
+                      {"pressure", values[i]->pressure},
+                      {"corrected_pressure", values[i]->pressure + values[i]->multiplier}});
+    if (i < most_reported)
+      results.report.line("Probe", place, ": ", rounded(values[i]->pressure, 8), " Pa");
+  }
+}
+
+template <int dim>
+double imbalance_of_rounded_pressure(const FlowSolution<dim> &flow) {
+  internal::SystemOperator<dim> system(flow.internal_data()->shared_discretization);
+  system.scaling = flow.internal_data()->scaling;
+  internal::FlowState<dim> afresh(system);
+  afresh.fluxes = system.face_fluxes(flow.pressure(), internal::Data::included);
+  afresh.evaluate_balance();
+  return afresh.max_relative_imbalance;
+}
+
+template <int dim>
+void record_errors(const Settings<dim> &settings, const FlowSolution<dim> &flow, Results &results) {
+  const ErrorNorms errors = flow.errors(*settings.exact_pressure, settings.exact_gradient);
+  Summary &summary =
+      results.summary["errors"] = {{"l2", errors.l2}, {"l2_corrected", errors.l2_corrected}};
+  if (settings.exact_gradient)
+    summary.update({{"h1_seminorm", errors.h1_seminorm}, {"energy", errors.energy}});
+  results.report.line("Errors", "L2 ", rounded(errors.l2, 5), ", L2 with the multiplier ",
+                      rounded(errors.l2_corrected, 5),
+                      settings.exact_gradient ? ", H1 seminorm " + rounded(errors.h1_seminorm, 5)
+                                              : "");
+}
+
+} // namespace
+
+void record_note(const std::string &text, Results &results) {
+  results.summary["notes"].push_back(text);
+  results.report.line("Note", text);
+}
+
+void record_warning(const std::string &text, Results &results) {
+  results.summary["warnings"].push_back(text);
+  results.report.line("Warning", text);
+}
+
+template <int dim>
+void record_discretization(const DarcyProblem<dim> &problem, Results &results) {
+  const DualMesh<dim> &dual_mesh = problem.dual_mesh();
+  const auto &dof_handler = dual_mesh.get_dof_handler();
+  const auto n_cells = dof_handler.get_triangulation().n_global_active_cells();
+  const bool is_simplex = dof_handler.get_fe().reference_cell().is_simplex();
+  results.summary["mesh"] = {
+      {"dimension", dim}, {"cells", n_cells}, {"components", dual_mesh.n_components()}};
+  results.summary["unknowns"] = {{"pressure", dof_handler.n_dofs()},
+                                 {"multiplier", dual_mesh.n_multipliers()}};
+  results.report.line("Mesh", n_cells,
+                      is_simplex ? (dim == 2 ? " triangles" : " tetrahedra")
+                                 : (dim == 2 ? " quadrilaterals" : " hexahedra"),
+                      ", ", is_simplex ? "P" : "Q", dof_handler.get_fe().degree, ": ",
+                      dof_handler.n_dofs(), " pressure unknowns, ", dual_mesh.n_multipliers(),
+                      " control volumes to balance");
+  const internal::Discretization<dim> &discretization = *problem.assembler().internal_data();
+  for (std::size_t w = 0; w < discretization.model.wells.size(); ++w)
+    if (const double share = discretization.loads.shares_inside[w]; share < 0.999)
+      record_note(internal::concatenate("Only ", rounded(100 * share), "% of the length of well ",
+                                        discretization.model.wells[w].name,
+                                        " lies inside the domain. That part takes the whole rate."),
+                  results);
+  if (dual_mesh.n_components() > 1)
+    record_note(internal::concatenate(
+                    "The domain has ", dual_mesh.n_components(), " separate parts, ",
+                    dual_mesh.n_closed_components(),
+                    " of them without a pressure boundary and so with zero mean pressure."),
+                results);
+  else if (dual_mesh.n_closed_components() == 1)
+    record_note(internal::concatenate("No boundary has a pressure, so the mean pressure is zero."),
+                results);
+}
+
+template <int dim>
+void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
+                 const FlowSolution<dim> &flow, Results &results) {
+  results.summary["imbalance"] = {{"max_relative", flow.max_relative_imbalance()},
+                                  {"of_rounded_pressure", imbalance_of_rounded_pressure(flow)},
+                                  {"throughput", flow.throughput()}};
+  if (flow.throughput() > 0)
+    results.report.line("Imbalance", rounded(flow.max_relative_imbalance(), 2),
+                        " of the throughput (", rounded(flow.throughput(), 6),
+                        " m^3/s) in the worst control volume");
+  else
+    results.report.line("Imbalance", "0: nothing drives a flow");
+  if (flow.balance_correction() > 0) {
+    results.summary["imbalance"]["source_correction"] = flow.balance_correction();
+    record_note(internal::concatenate("The sources were scaled to remove a quadrature error of ",
+                                      rounded(flow.balance_correction(), 2), " m^3/s."),
+                results);
+  }
+
+  Summary &outflows = results.summary["boundary_outflow"] = Summary::object();
+  for (unsigned int i = 0; i < settings.boundary_names.size(); ++i) {
+    const double rate = flow.boundary_outflow(i + 1);
+    outflows[settings.boundary_names[i]] = rate;
+    results.report.line("Outflow", settings.boundary_names[i], ": ", rounded(rate, 8), " m^3/s");
+  }
+  record_probes(case_file["Output"]["Probes"], settings, flow, results);
+  if (settings.exact_pressure)
+    record_errors(settings, flow, results);
+
+  if (const ContactFlow<dim> contact = flow.contact_flow(); contact.is_significant)
+    record_warning(
+        internal::concatenate(
+            "Much of the flow passes where permeable cells touch only at a corner or an edge: ",
+            rounded(100 * contact.share, 2), "% of the throughput near ",
+            describe_position(position_of(contact.position), dim),
+            " alone. A continuous pressure lets too much through there, so rates may be far too "
+            "high. "
+            "Output/Error bound shows how far, and Adaptivity reduces it."),
+        results);
+}
+
+template <int dim>
+void record_bounds(const FlowSolution<dim> &flow, const ConservativeVelocity<dim> &velocity,
+                   Results &results) {
+  const double estimate = velocity.error_estimate();
+  const std::string size =
+      rounded(estimate, 4) + " in the energy norm" +
+      (velocity.energy_norm() > 0
+           ? ", " + rounded(100 * estimate / velocity.energy_norm(), 3) + "% of the flow's own"
+           : "");
+  results.summary["error_estimate"] = estimate;
+  if (velocity.error_bound()) {
+    results.summary["error_bound"] = estimate;
+    results.report.line("Error bound", size);
+  } else
+    results.report.line("Estimate", size, ". It is no bound, because ",
+                        velocity.obstacle_to_bound(), ".");
+
+  const auto bounds = velocity.rate_bounds();
+  if (!bounds)
+    return;
+  results.summary["rate_bounds"] = {{"lower", bounds->lower}, {"upper", bounds->upper}};
+  results.report.line("Rate bounds", "The true rate lies between ", rounded(bounds->lower, 6),
+                      " and ", rounded(bounds->upper, 6), " m^3/s");
+  if (flow.throughput() > (1 + 1e-4) * bounds->upper && bounds->upper > 0)
+    results.report.line("", "The bounds are the better figure: the computed rate is ",
+                        rounded(100 * (flow.throughput() / bounds->upper - 1), 2),
+                        "% above the upper.");
+  if (bounds->upper > 1.1 * bounds->lower && bounds->lower > 0)
+    record_warning(
+        internal::concatenate(
+            "The rate bounds are far apart: the upper is ", rounded(bounds->upper / bounds->lower),
+            " times the lower, so this mesh does not settle the rate. The error is largest near ",
+            describe_position(position_of(velocity.largest_error_position()), dim),
+            ". Refine there, or set Adaptivity/Maximum unknowns."),
+        results);
+}
+
+template void record_discretization(const DarcyProblem<2> &, Results &);
+template void record_discretization(const DarcyProblem<3> &, Results &);
+template void record_flow(const CaseFile &, const Settings<2> &, const FlowSolution<2> &,
+                          Results &);
+template void record_flow(const CaseFile &, const Settings<3> &, const FlowSolution<3> &,
+                          Results &);
+template void record_bounds(const FlowSolution<2> &, const ConservativeVelocity<2> &, Results &);
+template void record_bounds(const FlowSolution<3> &, const ConservativeVelocity<3> &, Results &);
+
+} // namespace dualflux::program

@@ -1,0 +1,35 @@
+#pragma once
+
+// Each result goes to the report and to the summary. All calls are collective.
+
+#include "program/case/settings.h"
+#include "program/report/output_folder.h"
+#include "program/report/report.h"
+
+#include <dualflux/fields/conservative_velocity.h>
+
+namespace dualflux::program {
+
+/// Where a run's results go.
+struct Results {
+  const internal::Communicator &ranks;
+  Report report;
+  Summary summary;
+};
+
+void record_note(const std::string &text, Results &results);
+void record_warning(const std::string &text, Results &results);
+
+template <int dim>
+void record_discretization(const DarcyProblem<dim> &problem, Results &results);
+
+/// The balance, boundary rates, probes, errors and warnings.
+template <int dim>
+void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
+                 const FlowSolution<dim> &flow, Results &results);
+
+template <int dim>
+void record_bounds(const FlowSolution<dim> &flow, const ConservativeVelocity<dim> &velocity,
+                   Results &results);
+
+} // namespace dualflux::program

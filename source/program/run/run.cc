@@ -1,0 +1,285 @@
+#include "program/run/run.h"
+
+#include "base/checksum.h"
+#include "base/common.h"
+#include "program/run/transport_run.h"
+#include "solvers/block_preconditioner.h"
+
+#include <dualflux/flow/adaptivity.h>
+#include <dualflux/io/vtu_output.h>
+
+#include <unistd.h>
+
+#include <iomanip>
+
+namespace dualflux::program {
+
+namespace {
+
+/// A run with transport keeps its checkpoints under a name that only the same input gives, so it
+/// resumes by itself and never takes up another's.
+std::string staging_name(const CaseFile &case_file, const Geology &geology,
+                         const internal::Communicator &ranks) {
+  if (!geology.job.transports)
+    return internal::concatenate(".partial-", static_cast<long>(ranks.max(getpid())));
+  const MeshData &mesh = geology.mesh;
+  std::uint32_t data = internal::checksum(mesh.vertices, geology.rock->checksum());
+  for (const auto *elements : {&mesh.cells, &mesh.faces})
+    for (const MeshData::Element &element : *elements) {
+      data = internal::checksum(element.vertices, data);
+      data = internal::checksum(mesh.group_sets[element.group_set], data);
+    }
+  for (const MeshData::Group &group : mesh.groups)
+    data = internal::checksum(
+        internal::concatenate(group.dimension, " ", group.number, " ", group.name), data);
+  for (const auto &nodes : mesh.curved_nodes)
+    data = internal::checksum(nodes, data);
+  return internal::concatenate("unfinished-", ranks.size(), "-", std::hex, std::setfill('0'),
+                               std::setw(8), internal::checksum(case_file.canonical_text(), data));
+}
+
+template <int dim>
+class CaseRun {
+public:
+  CaseRun(const CommandLine &command, const CaseFile &case_file, const Geology &geology,
+          Results &results)
+      : command(command), case_file(case_file), results(results), settings(case_file),
+        output(command.output, staging_name(case_file, geology, results.ranks), results.ranks),
+        domain(case_file, geology, results.ranks) {
+    settings.attach(domain);
+    settings.options.iteration.progress = [&](unsigned int iteration, double residual) {
+      if (results.report.is_quiet() && !is_stepping)
+        results.report.line("Solving", "iteration ", iteration, ", relative residual ",
+                            rounded(residual, 2));
+    };
+    end_phase("mesh");
+  }
+
+  void run() {
+    solve();
+    if (!velocity && (settings.wants_bound || settings.n_streamlines > 0))
+      velocity = sharpest_velocity(*problem, *flow);
+    if (velocity) {
+      record_bounds(*flow, *velocity, results);
+      end_phase("bound");
+    }
+    if (settings.transport)
+      transport();
+    record_flow(case_file, settings, *flow, results);
+    end_phase("results");
+    write_files();
+    end_phase("output");
+  }
+
+  void publish(double total_seconds) {
+    const double memory = results.ranks.sum(peak_memory_bytes());
+    seconds["total"] = total_seconds;
+    results.summary["seconds"] = seconds;
+    results.summary["peak_memory_bytes"] = static_cast<std::uint64_t>(memory);
+    output.publish(results.summary);
+    results.report.line("Results", command.output.string(), " (", duration_text(total_seconds),
+                        ", ", std::lround(memory / (1U << 20U)), " MiB)");
+  }
+
+  Summary seconds;
+
+private:
+  void end_phase(const char *name) { seconds[name] = stopwatch.lap(); }
+
+  std::unique_ptr<DarcyProblem<dim>> make_problem() const {
+    return std::make_unique<DarcyProblem<dim>>(*domain.mapping, *domain.triangulation,
+                                               domain.geology.job.degree, settings.model,
+                                               settings.options);
+  }
+
+  void solve() {
+    if (settings.max_unknowns)
+      adapt();
+    else
+      problem = make_problem();
+    record_discretization(*problem, results);
+    check_mesh();
+    if (!flow) {
+      flow = problem->solve();
+      iterations = problem->statistics().iterations;
+      stopwatch.lap();
+    }
+    const SolverStatistics &statistics = problem->statistics();
+    const bool is_direct = statistics.type == SolverType::direct;
+    seconds.update({{"setup", statistics.setup_seconds},
+                    {"assembly", statistics.assembly_seconds},
+                    {"solve", statistics.solve_seconds}});
+    results.summary["solver"] = {{"type", is_direct ? "direct" : "iterative"},
+                                 {"iterations", iterations}};
+    results.report.line(
+        "Solver", settings.options.method == Method::galerkin ? "Galerkin, " : "Conservative, ",
+        is_direct ? "direct" : std::to_string(statistics.iterations) + " iterations", ", ",
+        duration_text(statistics.solve_seconds));
+  }
+
+  void check_mesh() {
+    if (const double count = domain.n_hidden_barriers(results.ranks); count > 0)
+      record_warning(internal::concatenate(count, " refined cells have zero permeability, but only "
+                                                  "unrefined cells can leave the domain. "
+                                                  "They conduct like the cell that they came from. "
+                                                  "Use a finer mesh in place of refinements."),
+                     results);
+    const auto &volumes = problem->dual_mesh().internal_data();
+    if (volumes->has_chosen_volumes && volumes->n_multipliers > internal::max_iterated_regions &&
+        settings.options.method == Method::conservative) {
+      JobSize job = domain.geology.job;
+      job.is_direct = true;
+      results.ranks.together([&] { job.check(case_file["Control volumes"].heading); });
+    }
+  }
+
+  void adapt() {
+    JobSize job = domain.geology.job;
+    job.n_cells = *settings.max_unknowns / job.unknowns_per_cell();
+    results.ranks.together([&] { job.check(case_file["Adaptivity"]["Maximum unknowns"]); });
+    AdaptivitySettings<dim> adaptivity;
+    adaptivity.max_unknowns = *settings.max_unknowns;
+    adaptivity.observe = [&](const AdaptiveResult<dim> &state) {
+      const auto n_unknowns = state.problem->dual_mesh().get_dof_handler().n_dofs();
+      iterations += state.problem->statistics().iterations;
+      Summary cycle = {{"unknowns", n_unknowns},
+                       {"iterations", state.problem->statistics().iterations},
+                       {"error_estimate", state.velocity.error_estimate()}};
+      if (const auto bounds = state.velocity.rate_bounds())
+        cycle["rate_bounds"] = {{"lower", bounds->lower}, {"upper", bounds->upper}};
+      results.summary["adaptivity"].push_back(cycle);
+      results.report.line("Refining", "cycle ", state.cycle, ": ", n_unknowns,
+                          " unknowns, error estimate ", rounded(state.velocity.error_estimate()));
+      if (n_unknowns > adaptivity.max_unknowns)
+        record_warning("The first mesh already has more than Adaptivity/Maximum unknowns, so it "
+                       "was not refined.",
+                       results);
+      return true;
+    };
+    AdaptiveResult<dim> result = solve_adaptively(
+        *domain.triangulation, [&] { return make_problem(); }, adaptivity);
+    problem = std::move(result.problem);
+    flow = result.solution;
+    velocity = result.velocity;
+    end_phase("adaptivity");
+  }
+
+  void transport() {
+    for (const auto &value : flow->values_at(settings.probes))
+      if (!value) // Better now than after a long run.
+        record_flow(case_file, settings, *flow, results);
+    const bool has_two_phases = settings.transport->fluids.has_value();
+    is_stepping = true;
+    const auto transport = has_two_phases
+                               ? std::make_unique<Transport<dim>>(*problem, *settings.transport)
+                               : std::make_unique<Transport<dim>>(*flow, *settings.transport);
+    run_transport(*transport, settings, output, command.restart, results);
+    results.summary["solver"]["iterations"] =
+        iterations + transport->totals().n_pressure_iterations;
+    if (has_two_phases && velocity) {
+      record_note("The error estimate, its bounds and the streamlines are those of water alone.",
+                  results);
+      for (const char *key : {"error_estimate", "error_bound", "rate_bounds"})
+        if (results.summary.contains(key)) {
+          Summary value = results.summary[key];
+          results.summary.erase(key);
+          results.summary["water_alone"][key] = std::move(value);
+        }
+    }
+    flow = transport->flow();
+    end_phase("transport");
+  }
+
+  void write_files() {
+    if (settings.n_streamlines > 0) {
+      const auto lines = velocity->streamlines(velocity->inflow_seeds(settings.n_streamlines));
+      results.ranks.together([&] {
+        if (results.ranks.rank() == 0)
+          write_streamlines(output.staging / "streamlines", lines);
+      });
+    }
+    if (!settings.writes_fields)
+      return;
+    const bool has_two_phases = settings.transport && settings.transport->fluids;
+    write_pressure(output.staging / "pressure", *flow,
+                   {settings.viscosity, has_two_phases ? std::nullopt : velocity});
+    if (settings.wants_time_of_flight && flow->throughput() == 0)
+      record_warning("There is no time of flight, since nothing drives a flow.", results);
+    if (settings.wants_time_of_flight && flow->throughput() > 0) {
+      const DistributedVector times = time_of_flight<dim>(*flow, domain.porosity());
+      write_control_volumes(output.staging / "volumes", *flow, {{"time_of_flight", &times}});
+    } else
+      write_control_volumes(output.staging / "volumes", *flow);
+  }
+
+  internal::Stopwatch stopwatch;
+  const CommandLine &command;
+  const CaseFile &case_file;
+  Results &results;
+  Settings<dim> settings;
+  OutputFolder output;
+  Domain<dim> domain;
+  std::unique_ptr<DarcyProblem<dim>> problem;
+  std::optional<FlowSolution<dim>> flow;
+  std::optional<ConservativeVelocity<dim>> velocity;
+  std::uint64_t iterations = 0;
+  bool is_stepping = false;
+};
+
+unsigned int ranks_on_this_node(const internal::Communicator &ranks) {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(ranks.get(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  const unsigned int size = internal::Communicator(node).size();
+  MPI_Comm_free(&node);
+  return size;
+}
+
+template <int dim>
+void run_in_dimension(const CommandLine &command, const CaseFile &case_file, const Geology &geology,
+                      Results &results, internal::Stopwatch &stopwatch) {
+  const double reading_seconds = stopwatch.lap();
+  CaseRun<dim> run(command, case_file, geology, results);
+  run.seconds["input"] = reading_seconds;
+  run.run();
+  run.publish(reading_seconds + stopwatch.lap());
+}
+
+} // namespace
+
+void run_case(const CommandLine &command, const internal::Communicator &ranks) {
+  internal::Stopwatch stopwatch;
+  Results results = {ranks, Report(ranks.rank() == 0), {}};
+  JobSize job;
+  job.n_ranks = ranks.size();
+  job.n_ranks_on_node = ranks_on_this_node(ranks);
+  std::optional<CaseFile> case_file;
+  std::optional<Geology> geology;
+  ranks.together([&] {
+    case_file.emplace(command.case_file, command.settings);
+    results.report.line("Case", command.case_file.string(),
+                        ranks.size() > 1 ? ", on " + std::to_string(ranks.size()) + " ranks" : "");
+    geology.emplace(*case_file, job);
+  });
+  results.summary = {{"version", DUALFLUX_VERSION},
+                     {"case", command.case_file.filename().string()},
+                     {"ranks", ranks.size()},
+                     {"notes", Summary::array()},
+                     {"warnings", Summary::array()}};
+  for (const std::string &note : geology->notes)
+    record_note(note, results);
+
+  try {
+    (geology->mesh.dimension == 2 ? run_in_dimension<2> : run_in_dimension<3>)(command, *case_file,
+                                                                               *geology, results,
+                                                                               stopwatch);
+  } catch (const InputError &error) {
+    // The library's messages know nothing of the case file.
+    const std::string message = error.what();
+    const std::string file = command.case_file.string();
+    throw InputError(message.rfind(file, 0) == 0 || message.rfind("--set", 0) == 0
+                         ? message
+                         : file + ": " + message);
+  }
+}
+
+} // namespace dualflux::program
