@@ -4,6 +4,7 @@
 
 #include <dualflux/base/fields.h>
 
+#include <array>
 #include <chrono>
 #include <cmath>
 #include <limits>
@@ -20,6 +21,24 @@ using Partitioner = dealii::Utilities::MPI::Partitioner;
 constexpr unsigned int no_index = dealii::numbers::invalid_unsigned_int;
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// The deepest level of refinement, just within p4est's own limits.
+template <int dim>
+constexpr unsigned int max_cell_level = dim == 2 ? 28 : 17;
+
+/// From and to the three coordinates that MeshData has in every dimension.
+template <int dim>
+Point<dim> point_of(const std::array<double, 3> &position) {
+  Point<dim> point;
+  for (unsigned int d = 0; d < dim; ++d)
+    point[d] = position[d];
+  return point;
+}
+
+template <int dim>
+std::array<double, 3> position_of(const Point<dim> &point) {
+  return {point[0], point[1], dim == 3 ? point[dim - 1] : 0.};
+}
 
 template <int dim>
 std::string describe(const Point<dim> &x) {

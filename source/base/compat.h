@@ -3,7 +3,6 @@
 // All that differs between deal.II 9.4 and 9.8. Only 9.4.1 is tested.
 
 #include <deal.II/base/config.h>
-#include <deal.II/base/data_out_base.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_description.h>
 #include <deal.II/lac/affine_constraints.h>

@@ -12,10 +12,6 @@ namespace {
 
 constexpr unsigned int max_adaptive_cycles = 200;
 
-/// Just within p4est's own limits.
-template <int dim>
-constexpr int max_cell_level = dim == 2 ? 28 : 17;
-
 /// The error at a well never shrinks, so the cells around it gain only this many levels.
 constexpr int levels_at_wells = 3;
 
@@ -39,7 +35,7 @@ std::vector<double> refinable_errors(const AdaptiveResult<dim> &result, int deep
     const bool is_at_well = cell->level() >= deepest_at_wells &&
                             std::any_of(wells.begin(), wells.end(),
                                         [&](const Well<dim> &well) { return is_near(well, cell); });
-    if (!is_at_well && cell->level() < max_cell_level<dim> &&
+    if (!is_at_well && cell->level() < int{max_cell_level<dim>} &&
         cell->minimum_vertex_distance() > 1e-7 * cell->center().norm())
       errors[cell->active_cell_index()] = std::pow(indicators[cell->active_cell_index()], 2);
   }

@@ -17,14 +17,6 @@ namespace internal {
 namespace {
 
 template <int dim>
-Point<dim> point_of(const MeshData::Position &position) {
-  Point<dim> point;
-  for (unsigned int d = 0; d < dim; ++d)
-    point[d] = position[d];
-  return point;
-}
-
-template <int dim>
 bool has_cubes(const MeshData &mesh) {
   if (mesh.dimension != dim || mesh.cells.empty())
     refuse("The mesh has dimension ", mesh.dimension, " and ", mesh.cells.size(),

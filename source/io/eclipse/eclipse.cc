@@ -1,6 +1,7 @@
 #include <dualflux/io/readers.h>
 
 #include "base/message.h"
+#include "base/units.h"
 #include "io/eclipse/eclipse_deck.h"
 #include "io/eclipse/eclipse_geometry.h"
 #include "io/text/text_file.h"
@@ -13,8 +14,6 @@
 namespace dualflux {
 namespace internal {
 namespace {
-
-constexpr double deck_millidarcy = 9.869233e-16;
 
 /// A corner is flat if its three unit edges span less than this volume.
 constexpr double flat_corner_tolerance = 1e-9;
@@ -202,7 +201,7 @@ void add_deck_rock(const EclipseDeck &deck, const DeckLattice &lattice, MeshData
     const DeckFrame frame =
         with_unit_edges(frame_at_centre(corners_of_deck_cell(deck, lattice, mesh.cells[c].label)));
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      const double k = along[axis][c] * deck_millidarcy * (axis < 2 ? net_to_gross[c] : 1);
+      const double k = along[axis][c] * millidarcy * (axis < 2 ? net_to_gross[c] : 1);
       const auto &[x, y, z] = frame[axis];
       const MeshData::TensorComponents dyad = {x * x, y * y, z * z, x * y, x * z, y * z};
       for (std::size_t component = 0; component < dyad.size(); ++component)

@@ -10,6 +10,8 @@
 
 namespace dualflux::internal {
 
+namespace {
+
 std::string escaped_for_xml(const std::string &text) {
   std::string escaped;
   for (const char character : text)
@@ -19,8 +21,6 @@ std::string escaped_for_xml(const std::string &text) {
       escaped += static_cast<unsigned char>(character) < ' ' ? '?' : character;
   return escaped;
 }
-
-namespace {
 
 void write_base64(std::ostream &out, const void *data, std::size_t size) {
   namespace iterators = boost::archive::iterators;

@@ -43,6 +43,4 @@ struct VtkCell {
   static VtkCell simplex(unsigned int dim, unsigned int degree);
 };
 
-std::string escaped_for_xml(const std::string &text);
-
 } // namespace dualflux::internal

@@ -174,7 +174,8 @@ void Domain<dim>::assign_boundaries(const CaseFile &case_file) {
 template <int dim>
 void Domain<dim>::refine_locally(const Section &section, const internal::Communicator &ranks) {
   const Entry &times = section["Local refinements"];
-  const unsigned int max_times = (dim == 2 ? 28 : 17) - std::min(geology.refinements, 17U);
+  const unsigned int max_times =
+      internal::max_cell_level<dim> - std::min(geology.refinements, internal::max_cell_level<dim>);
   const unsigned int n_times = times.is_given ? read_whole_number(times, 0, max_times) : 1;
   if (!section["Refine where"].is_given) {
     if (times.is_given && n_times > 0)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/common.h"
 #include "base/communicator.h"
 #include "program/case/geology.h"
 
@@ -7,18 +8,8 @@
 
 namespace dualflux::program {
 
-template <int dim>
-Position position_of(const dealii::Point<dim> &point) {
-  return {point[0], point[1], dim == 3 ? point[dim - 1] : 0.};
-}
-
-template <int dim>
-dealii::Point<dim> point_at(const Position &position) {
-  dealii::Point<dim> point;
-  for (unsigned int d = 0; d < dim; ++d)
-    point[d] = position[d];
-  return point;
-}
+using internal::point_of;
+using internal::position_of;
 
 /// The triangulation of a case. Boundary section i has boundary id i + 1, and other faces have 0.
 template <int dim>

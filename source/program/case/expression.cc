@@ -1,5 +1,6 @@
 #include "program/case/expression.h"
 
+#include "base/units.h"
 #include "program/case/text.h"
 
 #include <muParser.h>
@@ -23,8 +24,8 @@ const std::map<std::string, double> &named_constants() {
                                                           {"inch", 0.0254},
                                                           {"litre", 1e-3},
                                                           {"bbl", 0.158987294928},
-                                                          {"mD", millidarcy},
-                                                          {"darcy", 1e3 * millidarcy},
+                                                          {"mD", internal::millidarcy},
+                                                          {"darcy", 1e3 * internal::millidarcy},
                                                           {"cP", 1e-3},
                                                           {"Pa", 1},
                                                           {"kPa", 1e3},

@@ -57,6 +57,4 @@ bool read_flag(const Entry &entry);
 /// The rows of a table or list of points, which semicolons separate.
 std::vector<std::string> read_rows(const Entry &entry);
 
-constexpr double millidarcy = 9.869233e-16;
-
 } // namespace dualflux::program

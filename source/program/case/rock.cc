@@ -1,6 +1,8 @@
 #include "program/case/rock.h"
 
 #include "base/checksum.h"
+#include "base/definiteness.h"
+#include "base/units.h"
 #include "program/case/text.h"
 
 #include <algorithm>
@@ -19,16 +21,8 @@ MeshData::TensorComponents tensor_from(const std::array<double, 6> &values, std:
   return values;
 }
 
-bool is_definite(const MeshData::TensorComponents &k, unsigned int dimension) {
-  if (!std::all_of(k.begin(), k.begin() + dimension, [](double value) { return value > 0; }))
-    return false;
-  const auto correlation = [&](unsigned int entry, unsigned int i, unsigned int j) {
-    return k[entry] == 0 ? 0. : k[entry] / std::sqrt(k[i]) / std::sqrt(k[j]);
-  };
-  const double xy = correlation(3, 0, 1);
-  const double xz = correlation(4, 0, 2);
-  const double yz = correlation(5, 1, 2);
-  return xy * xy < 1 && 1 + 2 * xy * xz * yz - xy * xy - xz * xz - yz * yz > 1e-14;
+std::array<Position, 3> as_matrix(const MeshData::TensorComponents &k) {
+  return {{{k[0], k[3], k[4]}, {k[3], k[1], k[5]}, {k[4], k[5], k[2]}}};
 }
 
 /// The unit vectors along i, j and k of a deck's cell.
@@ -151,13 +145,13 @@ MeshData::TensorComponents Rock::permeability(unsigned int group_set, const Rock
   else {
     const std::size_t count = source->grid ? mesh.dimension : source->components.size();
     for (unsigned int i = 0; i < count; ++i)
-      values[i] = source->grid ? millidarcy * source->grid->value(site, i)
+      values[i] = source->grid ? internal::millidarcy * source->grid->value(site, i)
                                : source->components[i](site.point);
     tensor = source->grid && !directions_by_label.empty()
                  ? tensor_along(directions_by_label[mesh.cells[site.coarse_cell].label], values)
                  : tensor_from(values, count, mesh.dimension);
   }
-  if (!is_impermeable(tensor) && !is_definite(tensor, mesh.dimension))
+  if (!is_impermeable(tensor) && !internal::is_positive_definite(as_matrix(tensor), mesh.dimension))
     internal::refuse(source != nullptr
                          ? source->entry.place
                          : case_name + ": Mesh/File, " + describe_cell(mesh, site.coarse_cell),

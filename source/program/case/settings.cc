@@ -18,7 +18,7 @@ ScalarField<dim> as_field(const Entry &entry) {
 
 template <int dim>
 dealii::Point<dim> as_point(const Entry &entry) {
-  return point_at<dim>(read_position(entry, entry.text, dim));
+  return point_of<dim>(read_position(entry, entry.text, dim));
 }
 
 /// Equal numbers from 0 up get equal labels.
@@ -190,7 +190,7 @@ void Settings<dim>::read_output(const CaseFile &case_file) {
   }
   const Section &output = case_file["Output"];
   for (const std::string &row : read_rows(output["Probes"]))
-    probes.push_back(point_at<dim>(read_position(output["Probes"], row, dim)));
+    probes.push_back(point_of<dim>(read_position(output["Probes"], row, dim)));
   writes_fields = read_flag(output["Fields"]);
   wants_bound = read_flag(output["Error bound"]);
   wants_time_of_flight = read_flag(output["Time of flight"]);

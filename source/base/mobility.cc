@@ -1,5 +1,6 @@
-#include <dualflux/assembly/flow_model.h>
+#include <dualflux/base/mobility.h>
 
+#include "base/common.h"
 #include "base/definiteness.h"
 
 namespace dualflux {
