@@ -51,18 +51,18 @@ CellMatrices::CellMatrices(const DualData<dim> &data, const FlowModel<dim> &mode
     const auto &metric = integrator.metric();
     if (!integrator.is_uniform()) {
       integrator.add_matrix(new_matrix());
-      terms.items.push_back({next, 1.});
+      combinations.items.push_back({next, 1.});
     } else if (const auto key = shape_key(metric); shared.count(key) > 0) {
-      terms.items.push_back({shared[key], metric[0][0]});
+      combinations.items.push_back({shared[key], metric[0][0]});
     } else if (shared.size() < max_shared_matrices) {
       integrator.add_matrix(metric / metric[0][0], new_matrix());
-      terms.items.push_back({shared[key] = next, metric[0][0]});
+      combinations.items.push_back({shared[key] = next, metric[0][0]});
     } else {
       for (unsigned int i = 0; i < n_entries; ++i)
         if (metric.access_raw_entry(i) != 0)
-          terms.items.push_back({i, metric.access_raw_entry(i)});
+          combinations.items.push_back({i, metric.access_raw_entry(i)});
     }
-    terms.close_list();
+    combinations.close_list();
   }
 }
 
@@ -70,9 +70,9 @@ void CellMatrices::get_rows(unsigned int cell, double factor, unsigned int first
                             unsigned int count, double *rows) const {
   const std::size_t size = std::size_t{count} * n_columns;
   std::fill_n(rows, size, 0.);
-  for (const Weighted &term : terms[cell]) {
-    const double *source = stored(term.index) + std::size_t{first} * n_columns;
-    const double weight = factor * term.weight;
+  for (const Weighted &part : combinations[cell]) {
+    const double *source = stored(part.index) + std::size_t{first} * n_columns;
+    const double weight = factor * part.weight;
 #pragma omp simd
     for (std::size_t i = 0; i < size; ++i)
       rows[i] += weight * source[i];

@@ -16,14 +16,14 @@ public:
 
   /// y += factor M x
   void add_product(unsigned int cell, double factor, const double *x, double *y) const {
-    for (const Weighted &term : terms[cell])
-      kernels.add_product(stored(term.index), n_rows, n_columns, factor * term.weight, x, y);
+    for (const Weighted &part : combinations[cell])
+      kernels.add_product(stored(part.index), n_rows, n_columns, factor * part.weight, x, y);
   }
 
   /// y += factor Mᵀ x
   void add_transposed_product(unsigned int cell, double factor, const double *x, double *y) const {
-    for (const Weighted &term : terms[cell])
-      kernels.add_transposed_product(stored(term.index), n_rows, n_columns, factor * term.weight, x,
+    for (const Weighted &part : combinations[cell])
+      kernels.add_transposed_product(stored(part.index), n_rows, n_columns, factor * part.weight, x,
                                      y);
   }
 
@@ -36,11 +36,9 @@ public:
     return gravity_terms.empty() ? nullptr : &gravity_terms[std::size_t{cell} * n_rows];
   }
 
-  /// The cell's matrix as a combination of stored ones.
-  Range<Weighted> terms_of(unsigned int cell) const { return terms[cell]; }
+private:
   const double *stored(unsigned int index) const { return matrices[index].data(); }
 
-private:
   /// Appends a zero matrix.
   double *new_matrix();
 
@@ -48,7 +46,8 @@ private:
   unsigned int n_columns;
   DenseKernels kernels;
   std::vector<std::vector<double>> matrices;
-  Lists<Weighted> terms;
+  /// Each cell's matrix as a combination of the stored ones.
+  Lists<Weighted> combinations;
   std::vector<double> gravity_terms;
 };
 

@@ -11,13 +11,18 @@ Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_da
       pressure_measures(data.faces.size(), 0.),
       face_dofs(dofs_on_faces(data.element, data.reference)) {
   check_model();
-  data.communicator.together([&] {
-    fluxes = std::make_unique<CellMatrices>(data, model, WeakForm<dim>::dual_faces(data));
-    integrate_sides();
-  });
+  data.communicator.together([&] { integrate_terms(); });
   data.sum_over_ranks(pressure_measures);
   data.communicator.together([&] { check_fixed_volumes(); });
-  integrate_loads(data, model, loads);
+  components = find_components(data, [&](const CouplingVisitor &couple) {
+    LocalTerm term;
+    for (const TermList *list : terms)
+      for (unsigned int index = 0; index < list->size(); ++index) {
+        list->describe(index, term);
+        couple(term.dofs, list->anchors_pressure());
+      }
+  });
+  integrate_loads(data, components, model, loads);
 }
 
 template <int dim>
@@ -51,12 +56,9 @@ void Discretization<dim>::check_fixed_volumes() const {
 }
 
 template <int dim>
-const CellMatrices &Discretization<dim>::stiffness() const {
-  if (!lazy_stiffness)
-    data.communicator.together([&] {
-      lazy_stiffness = std::make_unique<CellMatrices>(data, model, WeakForm<dim>::stiffness(data));
-    });
-  return *lazy_stiffness;
+void Discretization<dim>::integrate_stiffness() const {
+  if (!cells->is_stiffness_integrated())
+    data.communicator.together([&] { cells->integrate_stiffness(); });
 }
 
 template <int dim>
@@ -79,44 +81,21 @@ bool Discretization<dim>::has_given_pressure(unsigned int cell, unsigned int fac
 }
 
 template <int dim>
-double Discretization<dim>::side_weight(const SidePiece &piece) const {
-  // The less permeable side has the better gradient, so it gets the larger weight.
-  const auto &cell = data.cells[piece.cell];
-  const auto &neighbor = data.cells[piece.neighbor_cell];
-  const Tensor<1, dim> across = neighbor->center() - cell->center();
-  const double inside = across * (model.mobility.value(cell, cell->center()) * across);
-  const double outside = across * (model.mobility.value(neighbor, neighbor->center()) * across);
-  return outside / (inside + outside);
-}
-
-template <int dim>
-void Discretization<dim>::integrate_sides() {
-  std::vector<CellIntegrator<dim>> integrators;
-  for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
-    for (unsigned int axis = 0; axis < dim; ++axis)
-      integrators.emplace_back(data, model, WeakForm<dim>::side(data, v, axis));
-
-  for (unsigned int i = 0; i < data.side_pieces.size(); ++i) {
-    const SidePiece &piece = data.side_pieces[i];
-    const bool is_interior = piece.outside != no_index;
-    if (!is_interior &&
-        !has_given_pressure(piece.cell,
-                            data.reference.sub_cells[piece.vertex].cell_face[piece.axis]))
-      continue;
-    SideFlux side = {i, std::vector<double>(data.dofs_per_cell, 0.), 0.};
-    auto &integrator = integrators[piece.vertex * dim + piece.axis];
-    integrator.reinit(piece.cell);
-    integrator.add_matrix(side.row.data());
-    integrator.add_gravity(&side.gravity);
-    if (is_interior) {
-      const double weight = side_weight(piece);
-      for (double &entry : side.row)
-        entry *= weight;
-      side.gravity *= weight;
-    } else
-      pressure_measures[piece.face] += integrator.surface_measure();
-    (is_interior ? interior_sides : pressure_sides).push_back(std::move(side));
-  }
+void Discretization<dim>::integrate_terms() {
+  std::vector<unsigned int> inside;
+  std::vector<unsigned int> at_given_pressure;
+  for (unsigned int i = 0; i < data.side_pieces.size(); ++i)
+    if (const SidePiece &piece = data.side_pieces[i]; piece.outside != no_index)
+      inside.push_back(i);
+    else if (has_given_pressure(piece.cell,
+                                data.reference.sub_cells[piece.vertex].cell_face[piece.axis]))
+      at_given_pressure.push_back(i);
+  cells = std::make_unique<CellTerms<dim>>(data, model);
+  interior_sides = std::make_unique<SideTerms<dim>>(data, model, std::move(inside));
+  pressure_sides = std::make_unique<SideTerms<dim>>(data, model, std::move(at_given_pressure));
+  terms = {cells.get(), interior_sides.get(), pressure_sides.get()};
+  for (unsigned int index = 0; index < pressure_sides->size(); ++index)
+    pressure_measures[pressure_sides->piece(index).face] += pressure_sides->measure(index);
 }
 
 template <int dim>

@@ -1,28 +1,20 @@
 #pragma once
 
-#include "assembly/cell_matrices.h"
+#include "assembly/cell_terms.h"
 #include "assembly/loads.h"
+#include "assembly/side_terms.h"
 
 namespace dualflux::internal {
 
-/// The outward flux through a SidePiece, as far as its own cell supplies it.
-struct SideFlux {
-  unsigned int piece;
-  std::vector<double> row;
-  /// What gravity adds at unit density.
-  double gravity = 0;
-};
-
-/// A model integrated on a dual mesh, cell by cell and before any constraint is applied.
+/// A model integrated on a dual mesh, as local terms and loads, before any constraint is applied.
 template <int dim>
 class Discretization {
 public:
   /// Collective.
   Discretization(std::shared_ptr<const DualData<dim>> dual_data, FlowModel<dim> flow_model);
 
-  /// Integrated at the first call, which is collective. Users may bring their own instead.
-  const CellMatrices &stiffness() const;
-  const CellMatrices &edge_fluxes() const { return *fluxes; }
+  /// Must come before any use of the blocks of A. The first call is collective.
+  void integrate_stiffness() const;
 
   /// The net outflow minus the sources of each constrained volume; 0 for the others.
   void imbalances(const std::vector<double> &face_fluxes, DistributedVector &result) const;
@@ -30,26 +22,29 @@ public:
   /// Whether the pressure is given on a boundary face of an owned or ghost cell.
   bool has_given_pressure(unsigned int cell, unsigned int face) const;
 
-  /// The weight of its own cell's flux in the average over an interior piece.
-  double side_weight(const SidePiece &piece) const;
-
   const std::shared_ptr<const DualData<dim>> shared_data;
   const DualData<dim> &data;
   const FlowModel<dim> model;
+
+  /// All that the system consists of.
+  std::vector<const TermList *> terms;
+  /// The same by kind. Sides are where a volume ends on a face between cells, and where it ends on
+  /// a face of given pressure.
+  std::unique_ptr<CellTerms<dim>> cells;
+  std::unique_ptr<SideTerms<dim>> interior_sides, pressure_sides;
+
+  Components components;
   Loads loads;
-  std::vector<SideFlux> interior_sides, pressure_sides;
   /// The part of each face's measure on which the pressure is given.
   std::vector<double> pressure_measures;
 
 private:
   void check_model() const;
   void check_fixed_volumes() const;
-  void integrate_sides();
+  void integrate_terms();
 
   /// The unknowns of the reference cell on each of its faces.
   std::vector<std::vector<unsigned int>> face_dofs;
-  std::unique_ptr<CellMatrices> fluxes;
-  mutable std::unique_ptr<CellMatrices> lazy_stiffness;
 };
 
 /// The unknowns of the element on each face of the reference cell.

@@ -24,13 +24,24 @@ std::vector<dealii::IndexSet> block_index_sets(const Partitioner &dofs, const Pa
 template <int dim, typename Pattern>
 void fill_pattern(const SystemOperator<dim> &system, Pattern &pattern) {
   const auto &data = system.data;
+  // Users' own loops also write the diagonals of constrained unknowns, which deal.II's pattern has.
   dealii::DoFTools::make_sparsity_pattern(data.dof_handler, pattern.block(0, 0), data.constraints);
-  for_each_flux_block(system, [&](const LocalBlock &block) {
-    for (const GlobalIndex row : block.rows)
-      pattern.block(1, 0).add_entries(row, block.columns.begin(), block.columns.end(), true);
-    for (const GlobalIndex column : block.columns)
-      pattern.block(0, 1).add_entries(column, block.rows.begin(), block.rows.end());
-  });
+  LocalTerm term;
+  for (const TermList *terms : system.discretization->terms) {
+    const bool is_beyond_cells = terms != system.discretization->cells.get();
+    for (unsigned int t = 0; t < terms->size() && terms->has_stiffness() && is_beyond_cells; ++t) {
+      terms->describe(t, term);
+      const std::vector<GlobalIndex> columns = condensed_columns(data, term.dofs);
+      for (const GlobalIndex row : columns)
+        pattern.block(0, 0).add_entries(row, columns.begin(), columns.end(), true);
+    }
+    for_each_flux_block(system, *terms, [&](const LocalBlock &block) {
+      for (const GlobalIndex row : block.rows)
+        pattern.block(1, 0).add_entries(row, block.columns.begin(), block.columns.end(), true);
+      for (const GlobalIndex column : block.columns)
+        pattern.block(0, 1).add_entries(column, block.rows.begin(), block.rows.end());
+    });
+  }
   for (const GlobalIndex volume : data.volumes->locally_owned_range())
     pattern.block(1, 1).add(volume, volume);
 }
@@ -106,10 +117,11 @@ void FluxConstraintAssembler<dim>::assemble(BlockMatrix &matrix,
   const auto &data = system.data;
   internal::check_matrix_layout(data, matrix);
   assemble_right_hand_side(right_hand_side);
-  internal::for_each_flux_block(system, [&](const internal::LocalBlock &block) {
-    internal::add_block(block, matrix.block(1, 0));
-    internal::add_transposed_block(block, matrix.block(0, 1));
-  });
+  for (const internal::TermList *terms : discretization->terms)
+    internal::for_each_flux_block(system, *terms, [&](const internal::LocalBlock &block) {
+      internal::add_block(block, matrix.block(1, 0));
+      internal::add_transposed_block(block, matrix.block(0, 1));
+    });
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
     if (data.volume_kinds[v] != internal::VolumeKind::constrained)
       matrix.block(1, 1).add(data.volumes->local_to_global(v), data.volumes->local_to_global(v),
@@ -138,11 +150,13 @@ void FluxConstraintAssembler<dim>::assemble_stiffness(BlockMatrix &matrix,
   internal::check_matrix_layout(data, matrix);
   internal::check_vector_layout(data, right_hand_side);
   double typical_diagonal = 0;
-  internal::for_each_stiffness_block(system, [&](const internal::LocalBlock &block) {
-    internal::add_block(block, matrix.block(0, 0));
-    if (!block.values.empty())
-      typical_diagonal = std::max(typical_diagonal, block.values[0]);
-  });
+  discretization->integrate_stiffness();
+  internal::for_each_stiffness_block(
+      system, *discretization->cells, [&](const internal::LocalBlock &block) {
+        internal::add_block(block, matrix.block(0, 0));
+        if (!block.values.empty())
+          typical_diagonal = std::max(typical_diagonal, block.values[0]);
+      });
   typical_diagonal = data.communicator.max(typical_diagonal);
   for (const unsigned int dof : data.constrained_dofs)
     if (dof < data.n_owned_dofs())
@@ -150,10 +164,8 @@ void FluxConstraintAssembler<dim>::assemble_stiffness(BlockMatrix &matrix,
                              typical_diagonal > 0 ? typical_diagonal : 1.);
   matrix.compress(dealii::VectorOperation::add);
 
-  const DistributedVector zero(data.dofs);
-  DistributedVector load(data.dofs);
-  system.apply(&zero, nullptr, &load, nullptr, internal::Data::included);
-  load.sadd(-1., 1., discretization->loads.galerkin);
+  DistributedVector load = system.load_from(*discretization->cells);
+  load += discretization->loads.galerkin;
   internal::add_owned(load, right_hand_side.block(0));
 }
 

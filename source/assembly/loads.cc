@@ -15,8 +15,8 @@ std::vector<double> Loads::volume_rates() const {
 namespace {
 
 template <int dim>
-void add_distributed_source(const DualData<dim> &data, const ScalarField<dim> &source,
-                            unsigned int n_points, Loads &loads) {
+void add_distributed_source(const DualData<dim> &data, const Components &components,
+                            const ScalarField<dim> &source, unsigned int n_points, Loads &loads) {
   const SourceRule<dim> rule(data.reference, n_points);
   auto mapped = data.mapped(rule.cell.points);
   const unsigned int n = data.dofs_per_cell;
@@ -42,14 +42,15 @@ void add_distributed_source(const DualData<dim> &data, const ScalarField<dim> &s
       loads.galerkin.local_element(data.dofs_of(c)[i]) += integrals[i];
     for (unsigned int v = 0; v < n_vertices; ++v) {
       loads.sources.local_element(data.volumes_of(c)[v]) += integrals[n + v];
-      loads.given_inflows[data.component_of_cell(c)] += std::max(integrals[n + v], 0.);
+      loads.given_inflows[components.of_dof[data.dofs_of(c)[0]]] += std::max(integrals[n + v], 0.);
     }
   }
 }
 
 template <int dim>
-void add_outflows(const DualData<dim> &data, const FlowModel<dim> &model, unsigned int vertex,
-                  unsigned int axis, unsigned int n_points, Loads &loads) {
+void add_outflows(const DualData<dim> &data, const Components &components,
+                  const FlowModel<dim> &model, unsigned int vertex, unsigned int axis,
+                  unsigned int n_points, Loads &loads) {
   const SurfaceRule<dim> rule = data.reference.sub_cells[vertex].side_rule(axis, 0, n_points);
   auto mapped = data.mapped(rule.points);
   dealii::FullMatrix<double> shapes(mapped.size(), data.dofs_per_cell);
@@ -68,7 +69,7 @@ void add_outflows(const DualData<dim> &data, const FlowModel<dim> &model, unsign
       const double rate = finite_value(*outflow, mapped.point(q), "boundary outflow") *
                           mapped.area(q, rule.areas[q]).norm();
       loads.outflows[piece.face] += rate;
-      loads.given_inflows[data.component_of_cell(piece.cell)] += std::max(-rate, 0.);
+      loads.given_inflows[components.of_dof[data.dofs_of(piece.cell)[0]]] += std::max(-rate, 0.);
       for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
         loads.galerkin.local_element(data.dofs_of(piece.cell)[i]) -= rate * shapes(q, i);
     }
@@ -77,19 +78,19 @@ void add_outflows(const DualData<dim> &data, const FlowModel<dim> &model, unsign
 
 /// All but the wells, with `galerkin` left uncondensed.
 template <int dim>
-void integrate_fields(const DualData<dim> &data, const FlowModel<dim> &model, unsigned int n_points,
-                      Loads &loads) {
+void integrate_fields(const DualData<dim> &data, const Components &components,
+                      const FlowModel<dim> &model, unsigned int n_points, Loads &loads) {
   loads.galerkin.reinit(data.dofs);
   loads.sources.reinit(data.volumes);
-  loads.given_inflows.assign(data.components.size(), 0.);
+  loads.given_inflows.assign(components.size(), 0.);
   loads.outflows.assign(data.faces.size(), 0.);
   data.communicator.together([&] {
     if (!model.source.is_zero())
-      add_distributed_source(data, model.source, n_points, loads);
+      add_distributed_source(data, components, model.source, n_points, loads);
     if (!model.outflows.empty())
       for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
         for (unsigned int axis = 0; axis < dim; ++axis)
-          add_outflows(data, model, v, axis, n_points, loads);
+          add_outflows(data, components, model, v, axis, n_points, loads);
   });
   loads.sources.compress(dealii::VectorOperation::add);
   if (!model.outflows.empty())
@@ -98,12 +99,12 @@ void integrate_fields(const DualData<dim> &data, const FlowModel<dim> &model, un
 
 /// For each component, the sum of `term(inflow, other)` over the sources and given outflows.
 template <int dim, typename Term>
-std::vector<double> sum_by_component(const DualData<dim> &data, const Loads &loads,
-                                     const Loads &other, const Term &term) {
+std::vector<double> sum_by_component(const DualData<dim> &data, const Components &components,
+                                     const Loads &loads, const Loads &other, const Term &term) {
   // Extended precision keeps the sum of a million terms exact to rounding.
-  std::vector<long double> sums(data.components.size(), 0);
+  std::vector<long double> sums(components.size(), 0);
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
-    long double &sum = sums[data.volume_components[v]];
+    long double &sum = sums[components.of_volume[v]];
     sum += term(loads.sources.local_element(v), other.sources.local_element(v));
     for (const unsigned int f : data.volume_faces[v])
       sum += term(-loads.outflows[f], -other.outflows[f]);
@@ -114,14 +115,15 @@ std::vector<double> sum_by_component(const DualData<dim> &data, const Loads &loa
 }
 
 template <int dim>
-[[noreturn]] void refuse_unbalanced(const DualData<dim> &data, unsigned int component, double net) {
-  const auto end = data.volume_components.begin() + data.n_owned_volumes();
-  const auto found = std::find(data.volume_components.begin(), end, component);
+[[noreturn]] void refuse_unbalanced(const DualData<dim> &data, const Components &components,
+                                    unsigned int component, double net) {
+  const auto end = components.of_volume.begin() + data.n_owned_volumes();
+  const auto found = std::find(components.of_volume.begin(), end, component);
   const Point<dim> place = position_of_largest(
       data.communicator, found != end ? 1. : 0.,
-      found != end ? data.volume_centers[found - data.volume_components.begin()] : Point<dim>());
+      found != end ? data.volume_centers[found - components.of_volume.begin()] : Point<dim>());
   refuse(
-      data.components.size() == 1 ? "The domain" : "The part of the domain at " + describe(place),
+      components.size() == 1 ? "The domain" : "The part of the domain at " + describe(place),
       " has no pressure boundary, but its sources, wells and outflows add up to a net inflow of ",
       net,
       ". Make them add up to zero, give a boundary pressure, or refine a mesh that is too coarse "
@@ -131,15 +133,15 @@ template <int dim>
 /// Data that balance exactly still miss by the quadrature error. That much is removed, by scaling
 /// inflow and outflow in opposite senses, and anything larger is refused.
 template <int dim>
-void balance_closed_components(const DualData<dim> &data, const FlowModel<dim> &model,
-                               Loads &loads) {
-  const std::size_t n = data.components.size();
-  auto net = sum_by_component(data, loads, loads, [](double a, double) { return a; });
-  const auto gross =
-      sum_by_component(data, loads, loads, [](double a, double) { return std::abs(a); });
+void balance_closed_components(const DualData<dim> &data, const Components &components,
+                               const FlowModel<dim> &model, Loads &loads) {
+  const std::size_t n = components.size();
+  auto net = sum_by_component(data, components, loads, loads, [](double a, double) { return a; });
+  const auto gross = sum_by_component(data, components, loads, loads,
+                                      [](double a, double) { return std::abs(a); });
   std::vector<double> wells(n, 0.);
   for (const WellShare &share : loads.wells)
-    wells[data.volume_components[share.volume]] += share.rate;
+    wells[components.of_volume[share.volume]] += share.rate;
   data.communicator.reduce(wells, MPI_SUM);
 
   std::vector<double> quadrature_error;
@@ -147,17 +149,17 @@ void balance_closed_components(const DualData<dim> &data, const FlowModel<dim> &
   for (unsigned int i = 0; i < n; ++i) {
     net[i] += wells[i];
     const double rounding = 2e-12 * loads.given_inflows[i];
-    if (!data.components[i].is_closed)
+    if (!components[i].is_closed)
       continue;
     if (std::abs(net[i]) > rounding) {
       if (quadrature_error.empty()) {
         Loads finer;
-        integrate_fields(data, model, 2 * n_source_points(data) + 1, finer);
-        quadrature_error = sum_by_component(data, loads, finer,
+        integrate_fields(data, components, model, 2 * n_source_points(data) + 1, finer);
+        quadrature_error = sum_by_component(data, components, loads, finer,
                                             [](double a, double b) { return std::abs(a - b); });
       }
       if (std::abs(net[i]) > std::min(3 * quadrature_error[i], 0.1 * gross[i]) + rounding)
-        refuse_unbalanced(data, i, net[i]);
+        refuse_unbalanced(data, components, i, net[i]);
       loads.balance_correction += std::abs(net[i]);
     }
     if (std::abs(net[i]) <= 0.2 * gross[i] && gross[i] > 0)
@@ -166,31 +168,34 @@ void balance_closed_components(const DualData<dim> &data, const FlowModel<dim> &
 
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
     loads.sources.local_element(v) -=
-        fractions[data.volume_components[v]] * std::abs(loads.sources.local_element(v));
+        fractions[components.of_volume[v]] * std::abs(loads.sources.local_element(v));
   for (unsigned int f = 0; f < data.faces.size(); ++f)
     loads.outflows[f] +=
-        fractions[data.volume_components[data.faces[f].inside]] * std::abs(loads.outflows[f]);
+        fractions[components.of_volume[data.faces[f].inside]] * std::abs(loads.outflows[f]);
 }
 
 } // namespace
 
 template <int dim>
-void integrate_loads(const DualData<dim> &data, const FlowModel<dim> &model, Loads &loads) {
-  integrate_fields(data, model, n_source_points(data), loads);
+void integrate_loads(const DualData<dim> &data, const Components &components,
+                     const FlowModel<dim> &model, Loads &loads) {
+  integrate_fields(data, components, model, n_source_points(data), loads);
   if (!model.wells.empty())
     add_wells(data, model, loads);
   for (const WellShare &share : loads.wells)
-    loads.given_inflows[data.volume_components[share.volume]] += std::max(share.rate, 0.);
+    loads.given_inflows[components.of_volume[share.volume]] += std::max(share.rate, 0.);
   data.communicator.reduce(loads.given_inflows, MPI_SUM);
   for (const unsigned int dof : data.constrained_dofs)
     loads.on_constrained_dofs.push_back(loads.galerkin.local_element(dof));
   data.condense(loads.galerkin);
-  if (std::any_of(data.components.begin(), data.components.end(),
+  if (std::any_of(components.parts.begin(), components.parts.end(),
                   [](const Component &part) { return part.is_closed; }))
-    balance_closed_components(data, model, loads);
+    balance_closed_components(data, components, model, loads);
 }
 
-template void integrate_loads(const DualData<2> &, const FlowModel<2> &, Loads &);
-template void integrate_loads(const DualData<3> &, const FlowModel<3> &, Loads &);
+template void integrate_loads(const DualData<2> &, const Components &, const FlowModel<2> &,
+                              Loads &);
+template void integrate_loads(const DualData<3> &, const Components &, const FlowModel<3> &,
+                              Loads &);
 
 } // namespace dualflux::internal

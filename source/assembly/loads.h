@@ -38,7 +38,8 @@ struct Loads {
 
 /// Refuses data that do not balance in a closed component. Collective.
 template <int dim>
-void integrate_loads(const DualData<dim> &data, const FlowModel<dim> &model, Loads &loads);
+void integrate_loads(const DualData<dim> &data, const Components &components,
+                     const FlowModel<dim> &model, Loads &loads);
 
 /// Adds the wells to `loads.wells` and to the uncondensed `loads.galerkin`. Collective.
 template <int dim>

@@ -4,45 +4,45 @@ namespace dualflux::internal {
 
 namespace {
 
-/// Applies the constraints to the columns of matrices on one cell.
+/// Applies the constraints to the columns of matrices of one term.
 template <int dim>
 class ColumnCondenser {
 public:
   explicit ColumnCondenser(const DualData<dim> &data) : data(data) {}
 
-  void reinit(unsigned int cell, std::vector<GlobalIndex> &columns) {
-    terms.clear();
-    for (unsigned int i = 0; i < data.dofs_per_cell; ++i) {
-      const unsigned int dof = data.dofs_of(cell)[i];
+  void reinit(Range<unsigned int> dofs, std::vector<GlobalIndex> &columns) {
+    entries.clear();
+    for (unsigned int i = 0; i < dofs.size(); ++i) {
+      const unsigned int dof = dofs[i];
       const GlobalIndex global = data.dofs->local_to_global(dof);
       if (data.dof_kinds[dof] == DofKind::free)
-        terms.push_back({global, i, 1., 0});
-      else if (const auto *entries = data.constraints.get_constraint_entries(global))
-        for (const auto &[master, weight] : *entries)
-          terms.push_back({master, i, weight, 0});
+        entries.push_back({global, i, 1., 0});
+      else if (const auto *line = data.constraints.get_constraint_entries(global))
+        for (const auto &[master, weight] : *line)
+          entries.push_back({master, i, weight, 0});
     }
-    std::sort(terms.begin(), terms.end(),
-              [](const Term &a, const Term &b) { return a.column < b.column; });
+    std::sort(entries.begin(), entries.end(),
+              [](const Entry &a, const Entry &b) { return a.column < b.column; });
     columns.clear();
-    for (Term &term : terms) {
-      if (columns.empty() || columns.back() != term.column)
-        columns.push_back(term.column);
-      term.position = columns.size() - 1;
+    for (Entry &entry : entries) {
+      if (columns.empty() || columns.back() != entry.column)
+        columns.push_back(entry.column);
+      entry.position = columns.size() - 1;
     }
   }
 
   void add(double factor, const double *row, double *condensed) const {
-    for (const Term &term : terms)
-      condensed[term.position] += factor * term.weight * row[term.local];
+    for (const Entry &entry : entries)
+      condensed[entry.position] += factor * entry.weight * row[entry.local];
   }
 
-  struct Term {
+  struct Entry {
     GlobalIndex column;
     unsigned int local;
     double weight;
     unsigned int position;
   };
-  std::vector<Term> terms;
+  std::vector<Entry> entries;
 
 private:
   const DualData<dim> &data;
@@ -51,81 +51,81 @@ private:
 } // namespace
 
 template <int dim>
-void for_each_stiffness_block(const SystemOperator<dim> &system, const BlockVisitor &visit) {
-  const auto &data = system.data;
-  const CellMatrices &stiffness = system.discretization.stiffness();
-  const std::size_t n = data.dofs_per_cell;
-  ColumnCondenser<dim> condenser(data);
-  std::vector<double> matrix(n * n);
+std::vector<GlobalIndex> condensed_columns(const DualData<dim> &data, Range<unsigned int> dofs) {
+  std::vector<GlobalIndex> columns;
+  ColumnCondenser<dim>(data).reinit(dofs, columns);
+  return columns;
+}
+
+template <int dim>
+void for_each_stiffness_block(const SystemOperator<dim> &system, const TermList &terms,
+                              const BlockVisitor &visit) {
+  ColumnCondenser<dim> condenser(system.data);
+  LocalTerm term;
+  std::vector<double> matrix;
   LocalBlock block;
-  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
-    stiffness.get_rows(c, system.factor(c), 0, n, matrix.data());
-    condenser.reinit(c, block.columns);
+  for (unsigned int index = 0; index < terms.size() && terms.has_stiffness(); ++index) {
+    terms.describe(index, term);
+    const std::size_t n = term.dofs.size();
+    matrix.resize(n * n);
+    terms.get_stiffness_rows(index, n, system.scaling, 0, n, matrix.data());
+    condenser.reinit(term.dofs, block.columns);
     block.rows = block.columns;
     block.values.assign(block.rows.size() * block.rows.size(), 0.);
-    for (const auto &term : condenser.terms)
-      condenser.add(term.weight, &matrix[term.local * n],
-                    &block.values[term.position * block.rows.size()]);
+    for (const auto &entry : condenser.entries)
+      condenser.add(entry.weight, &matrix[entry.local * n],
+                    &block.values[entry.position * block.rows.size()]);
     visit(block);
   }
 }
 
 template <int dim>
-void for_each_flux_block(const SystemOperator<dim> &system, const BlockVisitor &visit) {
+void for_each_flux_block(const SystemOperator<dim> &system, const TermList &terms,
+                         const BlockVisitor &visit) {
   const auto &data = system.data;
-  const std::size_t n = data.dofs_per_cell;
   ColumnCondenser<dim> condenser(data);
+  LocalTerm term;
+  std::vector<double> matrix;
   LocalBlock block;
-  // Starts a block with a zero row for each constrained volume in a list.
-  const auto start = [&](unsigned int cell, const Range<unsigned int> &volumes) {
-    condenser.reinit(cell, block.columns);
+  // Visits each end of a link that has a row: the link, the row, and the sign of the flux there.
+  const auto for_each_end = [&](const auto &visit_end) {
+    for (unsigned int l = 0; l < term.n_links; ++l)
+      for (const unsigned int volume : {term.links[l].from, term.links[l].to})
+        if (term.links[l].face != no_index && volume != no_index &&
+            data.volume_kinds[volume] == VolumeKind::constrained)
+          visit_end(l, data.volumes->local_to_global(volume),
+                    volume == term.links[l].from ? 1. : -1.);
+  };
+  for (unsigned int index = 0; index < terms.size(); ++index) {
+    terms.describe(index, term);
     block.rows.clear();
-    for (const unsigned int volume : volumes)
-      if (data.volume_kinds[volume] == VolumeKind::constrained && !block.columns.empty())
-        block.rows.push_back(data.volumes->local_to_global(volume));
+    for_each_end([&](unsigned int, GlobalIndex row, double) { block.rows.push_back(row); });
+    condenser.reinit(term.dofs, block.columns);
+    if (block.rows.empty() || block.columns.empty())
+      continue;
     std::sort(block.rows.begin(), block.rows.end());
     block.rows.erase(std::unique(block.rows.begin(), block.rows.end()), block.rows.end());
     block.values.assign(block.rows.size() * block.columns.size(), 0.);
-  };
-  const auto add_flux = [&](unsigned int volume, double factor, const double *row) {
-    const auto found =
-        std::find(block.rows.begin(), block.rows.end(), data.volumes->local_to_global(volume));
-    if (found != block.rows.end())
-      condenser.add(factor, row,
-                    &block.values[(found - block.rows.begin()) * block.columns.size()]);
-  };
 
-  const auto &edges = data.reference.edges;
-  std::vector<double> matrix(edges.size() * n);
-  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
-    const unsigned int *volumes = data.volumes_of(c);
-    const unsigned int *end = volumes + data.reference.n_vertices();
-    if (std::equal(volumes + 1, end, volumes))
-      continue;
-    system.discretization.edge_fluxes().get_rows(c, system.factor(c), 0, edges.size(),
-                                                 matrix.data());
-    start(c, {volumes, end});
-    for (unsigned int e = 0; e < edges.size(); ++e)
-      if (data.faces_of(c)[e] != no_index) {
-        add_flux(volumes[edges[e].from], 1., &matrix[e * n]);
-        add_flux(volumes[edges[e].to], -1., &matrix[e * n]);
-      }
-    visit(block);
-  }
-  for (const SideFlux &side : system.discretization.interior_sides) {
-    const SidePiece &piece = data.side_pieces[side.piece];
-    const std::array<unsigned int, 2> ends = {data.volumes_of(piece.cell)[piece.vertex],
-                                              piece.outside};
-    start(piece.cell, {ends.data(), ends.data() + 2});
-    add_flux(ends[0], system.factor(piece.cell), side.row.data());
-    add_flux(ends[1], -system.factor(piece.cell), side.row.data());
+    matrix.resize(term.n_links * term.dofs.size());
+    terms.get_flux_rows(index, term, system.scaling, matrix.data());
+    for_each_end([&](unsigned int link, GlobalIndex row, double sign) {
+      const auto place = std::find(block.rows.begin(), block.rows.end(), row) - block.rows.begin();
+      condenser.add(sign, &matrix[link * term.dofs.size()],
+                    &block.values[place * block.columns.size()]);
+    });
     visit(block);
   }
 }
 
-template void for_each_stiffness_block(const SystemOperator<2> &, const BlockVisitor &);
-template void for_each_stiffness_block(const SystemOperator<3> &, const BlockVisitor &);
-template void for_each_flux_block(const SystemOperator<2> &, const BlockVisitor &);
-template void for_each_flux_block(const SystemOperator<3> &, const BlockVisitor &);
+#define DUALFLUX_INSTANTIATE(dim)                                                                  \
+  template std::vector<GlobalIndex> condensed_columns(const DualData<dim> &, Range<unsigned int>); \
+  template void for_each_stiffness_block(const SystemOperator<dim> &, const TermList &,            \
+                                         const BlockVisitor &);                                    \
+  template void for_each_flux_block(const SystemOperator<dim> &, const TermList &,                 \
+                                    const BlockVisitor &);
+DUALFLUX_INSTANTIATE(2)
+DUALFLUX_INSTANTIATE(3)
+#undef DUALFLUX_INSTANTIATE
 
 } // namespace dualflux::internal

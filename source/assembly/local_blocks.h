@@ -8,19 +8,24 @@ namespace dualflux::internal {
 /// applied.
 struct LocalBlock {
   std::vector<GlobalIndex> rows;
-
   std::vector<GlobalIndex> columns;
   std::vector<double> values;
 };
 
 using BlockVisitor = std::function<void(const LocalBlock &)>;
 
-/// Visits the parts of A on this rank. Collective.
+/// Visits the blocks of A that some terms have on this rank, once the stiffness is integrated.
 template <int dim>
-void for_each_stiffness_block(const SystemOperator<dim> &system, const BlockVisitor &visit);
+void for_each_stiffness_block(const SystemOperator<dim> &system, const TermList &terms,
+                              const BlockVisitor &visit);
 
-/// Visits the parts of B on this rank.
+/// Visits the blocks of B that some terms have on this rank.
 template <int dim>
-void for_each_flux_block(const SystemOperator<dim> &system, const BlockVisitor &visit);
+void for_each_flux_block(const SystemOperator<dim> &system, const TermList &terms,
+                         const BlockVisitor &visit);
+
+/// The columns that some unknowns stand for once the constraints are applied.
+template <int dim>
+std::vector<GlobalIndex> condensed_columns(const DualData<dim> &data, Range<unsigned int> dofs);
 
 } // namespace dualflux::internal

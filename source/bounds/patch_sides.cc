@@ -36,9 +36,10 @@ void PatchSides<dim>::average_traces(SubCellSampler<dim> &sampler) {
   const Eigen::Index t = space.per_side;
   SubCellProblem<dim> here;
   SubCellProblem<dim> there;
-  for (const SideFlux &flux : state.discretization.interior_sides) {
+  const SideTerms<dim> &sides = *state.discretization.interior_sides;
+  for (unsigned int index = 0; index < sides.size(); ++index) {
     // The two cells are siblings, so their axes are parallel.
-    const SidePiece &piece = data.side_pieces[flux.piece];
+    const SidePiece &piece = sides.piece(index);
     const unsigned int opposite =
         data.reference.sub_cells[piece.vertex].neighbor_vertex[piece.axis];
     const auto &their_ends = data.reference.sub_cells[opposite].neighbor_vertex;
@@ -56,7 +57,7 @@ void PatchSides<dim>::average_traces(SubCellSampler<dim> &sampler) {
     Eigen::VectorXd inflow = there.velocity_traces.segment(2 * t * their_axis, t);
     if (mine.restriction != theirs.restriction)
       inflow = space.restriction({}, true) * inflow;
-    const double weight = state.discretization.side_weight(piece);
+    const double weight = sides.weight(index);
     averaged[{piece.cell, piece.vertex * dim + piece.axis}] =
         weight * here.velocity_traces.segment(2 * t * piece.axis, t) - (1 - weight) * inflow;
   }

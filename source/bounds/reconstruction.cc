@@ -166,7 +166,7 @@ template <int dim>
 std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) const {
   const Discretization<dim> &discretization = state->discretization;
   const FlowModel<dim> &model = discretization.model;
-  const PressureRanges ranges = given_pressure_ranges(data);
+  const PressureRanges ranges = given_pressure_ranges(discretization);
   const double low = *std::min_element(ranges.lowest.begin(), ranges.lowest.end());
   const double high = *std::max_element(ranges.highest.begin(), ranges.highest.end());
   const auto is_nonzero = [](double value) { return value != 0; };
@@ -179,8 +179,8 @@ std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) cons
   const auto face_dofs = dofs_on_faces(data.element, data.reference);
   const double tolerance = 16 * epsilon * std::max(std::abs(low), std::abs(high));
   double rate = 0;
-  for (const SideFlux &side : discretization.pressure_sides) {
-    const SidePiece &piece = data.side_pieces[side.piece];
+  for (unsigned int index = 0; index < discretization.pressure_sides->size(); ++index) {
+    const SidePiece &piece = discretization.pressure_sides->piece(index);
     const auto pressure = [&](unsigned int i) {
       return state->pressure.local_element(data.dofs_of(piece.cell)[i]);
     };

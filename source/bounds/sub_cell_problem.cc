@@ -131,14 +131,11 @@ bool SubCellSampler<dim>::sample_uniform(const FlowState<dim> &flow, Corner &cor
   problem.energy = corner.energy;
   problem.scale = 1 / metric[0][0];
 
-  const unsigned int *dofs = data.dofs_of(problem.cell);
-  for (unsigned int i = 0; i < data.dofs_per_cell; ++i) {
-    differences[i] = flow.pressure.local_element(dofs[i]) - flow.pressure.local_element(dofs[0]);
-    // The hydrostatic pressure is linear, and so is taken off exactly.
-    if (model.density != 0)
-      differences[i] -= model.density *
-                        (model.gravity * (mapped.jacobian(0) * data.element.unit_support_point(i)));
-  }
+  read_differences(flow.pressure.begin(), data.dof_range(problem.cell), differences.data());
+  // The hydrostatic pressure is linear, and so is taken off exactly.
+  for (unsigned int i = 0; i < data.dofs_per_cell && model.density != 0; ++i)
+    differences[i] -=
+        model.density * (model.gravity * (mapped.jacobian(0) * data.element.unit_support_point(i)));
   differences *= metric[0][0];
   samples.noalias() = corner.velocity_from_pressure * differences;
   return true;

@@ -60,7 +60,6 @@ std::vector<Wedge<dim>> wedges_at_jumps(const FlowState<dim> &state,
 
   const std::vector<unsigned int> owners = data.volume_owners();
   std::map<unsigned int, std::vector<Wedge<dim>>> outgoing;
-  const CellMatrices &matrices = state.discretization.edge_fluxes();
   std::vector<double> differences(data.dofs_per_cell);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
     const unsigned int *volumes = data.volumes_of(c);
@@ -69,18 +68,14 @@ std::vector<Wedge<dim>> wedges_at_jumps(const FlowState<dim> &state,
     };
     if (std::none_of(volumes, volumes + data.reference.n_vertices(), has_jump))
       continue;
-    for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
-      differences[i] = state.pressure.local_element(data.dofs_of(c)[i]) -
-                       state.pressure.local_element(data.dofs_of(c)[0]);
-    std::array<double, 12> fluxes = {};
-    matrices.add_product(c, 1., differences.data(), fluxes.data());
+    read_differences(state.pressure.begin(), data.dof_range(c), differences.data());
+    LinkValues fluxes = {};
+    state.discretization.cells->multiply(
+        c, state.scaling, {differences.data(), nullptr, nullptr, fluxes.data(), Data::included});
     std::array<double, 8> outflows = {};
     for (unsigned int e = 0; e < data.reference.n_edges(); ++e) {
-      if (matrices.gravity(c) != nullptr)
-        fluxes[e] +=
-            state.scaling.density(c, state.discretization.model.density) * matrices.gravity(c)[e];
-      outflows[data.reference.edges[e].from] += state.factor(c) * fluxes[e];
-      outflows[data.reference.edges[e].to] -= state.factor(c) * fluxes[e];
+      outflows[data.reference.edges[e].from] += fluxes[e];
+      outflows[data.reference.edges[e].to] -= fluxes[e];
     }
     for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
       if (has_jump(volumes[v]) && data.hanging_vertices.count(data.dofs_of(c)[v]) == 0) {

@@ -6,14 +6,15 @@ namespace {
 
 /// The mean of the known pressure in each closed component; 0 in the others.
 template <int dim>
-std::vector<double> exact_levels(const DualData<dim> &data, const VolumeRule<dim> &rule,
-                                 const ScalarField<dim> &exact) {
-  const std::size_t n = data.components.size();
+std::vector<double> exact_levels(const DualData<dim> &data, const Components &components,
+                                 const VolumeRule<dim> &rule, const ScalarField<dim> &exact) {
+  const std::size_t n = components.size();
   std::vector<double> sums(2 * n, 0.);
   data.communicator.together([&] {
     auto mapped = data.mapped(rule.points);
     for (unsigned int c = 0; c < data.n_owned_cells; ++c)
-      if (const unsigned int part = data.component_of_cell(c); data.components[part].is_closed) {
+      if (const unsigned int part = components.of_dof[data.dofs_of(c)[0]];
+          components[part].is_closed) {
         mapped.reinit(data.cells[c]);
         for (unsigned int q = 0; q < mapped.size(); ++q) {
           const double weight = rule.weights[q] * mapped.determinant(q);
@@ -41,7 +42,8 @@ void add_pressure_errors(const FlowState<dim> &state, const VolumeRule<dim> &rul
     pressure.reinit(c, state.pressure);
     for (unsigned int q = 0; q < rule.points.size(); ++q) {
       const double weight = rule.weights[q] * pressure.mapped.determinant(q);
-      const double error = pressure.value(q) + levels[data.component_of_cell(c)] -
+      const double error = pressure.value(q) +
+                           levels[state.discretization.components.of_dof[data.dofs_of(c)[0]]] -
                            finite_value(exact, pressure.mapped.point(q), "exact pressure");
       const double corrected =
           error + state.multiplier.local_element(data.volumes_of(c)[q / per_sub_cell]);
@@ -84,7 +86,8 @@ ErrorNorms integrate_errors(const FlowState<dim> &state, const ScalarField<dim> 
                             const VectorField<dim> &exact_gradient) {
   const auto &data = state.data;
   const VolumeRule<dim> rule = data.reference.composite_rule(data.element.degree + 2);
-  const std::vector<double> levels = exact_levels(data, rule, exact_pressure);
+  const std::vector<double> levels =
+      exact_levels(data, state.discretization.components, rule, exact_pressure);
   ErrorNorms norms;
   data.communicator.together([&] {
     add_pressure_errors(state, rule, exact_pressure, levels, norms);

@@ -99,21 +99,24 @@ template <int dim>
 double FlowSolution<dim>::energy() const {
   const auto &data = internal_data()->data;
   const auto &discretization = state->discretization;
-  const internal::CellMatrices &stiffness = discretization.stiffness();
-  std::vector<double> differences(data.dofs_per_cell);
-  std::vector<double> product(data.dofs_per_cell);
+  discretization.integrate_stiffness();
+  // Each term has p·(½ A p + gravity), which constants do not change.
+  std::vector<double> differences(std::size_t{2} * data.dofs_per_cell);
+  std::vector<double> forces;
+  internal::LocalTerm term;
   long double sum = 0;
-  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
-    const double density = state->scaling.density(c, discretization.model.density);
-    for (unsigned int i = 0; i < data.dofs_per_cell; ++i) {
-      differences[i] = state->pressure.local_element(data.dofs_of(c)[i]) -
-                       state->pressure.local_element(data.dofs_of(c)[0]);
-      product[i] = stiffness.gravity(c) != nullptr ? density * stiffness.gravity(c)[i] : 0.;
+  for (const internal::TermList *terms : discretization.terms)
+    for (unsigned int index = 0; index < terms->size() && terms->has_stiffness(); ++index) {
+      terms->describe(index, term);
+      internal::read_differences(state->pressure.begin(), term.dofs, differences.data());
+      for (double &difference : differences)
+        difference /= 2;
+      forces.assign(term.dofs.size(), 0.);
+      terms->multiply(
+          index, state->scaling,
+          {differences.data(), nullptr, forces.data(), nullptr, internal::Data::included});
+      sum += 2 * std::inner_product(forces.begin(), forces.end(), differences.begin(), 0.);
     }
-    stiffness.add_product(c, 0.5, differences.data(), product.data());
-    sum += state->factor(c) *
-           std::inner_product(product.begin(), product.end(), differences.begin(), 0.);
-  }
   DistributedVector given(data.dofs);
   data.distribute(given, false);
   for (std::size_t i = 0; i < data.constrained_dofs.size(); ++i)

@@ -12,13 +12,15 @@ double largest_magnitude(const std::vector<double> &values) {
 } // namespace
 
 template <int dim>
-PressureRanges given_pressure_ranges(const DualData<dim> &data) {
-  PressureRanges ranges = {std::vector<double>(data.components.size(), infinity),
-                           std::vector<double>(data.components.size(), -infinity)};
+PressureRanges given_pressure_ranges(const Discretization<dim> &discretization) {
+  const DualData<dim> &data = discretization.data;
+  const Components &components = discretization.components;
+  PressureRanges ranges = {std::vector<double>(components.size(), infinity),
+                           std::vector<double>(components.size(), -infinity)};
   for (const unsigned int dof : data.constrained_dofs)
     if (dof < data.n_owned_dofs() && data.dof_kinds[dof] == DofKind::fixed) {
       const double value = data.constraints.get_inhomogeneity(data.dofs->local_to_global(dof));
-      const unsigned int part = data.dof_components[dof];
+      const unsigned int part = components.of_dof[dof];
       ranges.lowest[part] = std::min(ranges.lowest[part], value);
       ranges.highest[part] = std::max(ranges.highest[part], value);
     }
@@ -29,18 +31,18 @@ PressureRanges given_pressure_ranges(const DualData<dim> &data) {
 
 template <int dim>
 FlowState<dim>::FlowState(const SystemOperator<dim> &system)
-    : shared_discretization(system.shared_discretization), discretization(system.discretization),
+    : shared_discretization(system.discretization), discretization(*shared_discretization),
       data(system.data), scaling(system.scaling), pressure(data.dofs), multiplier(data.volumes),
       imbalance(data.volumes) {
   if (discretization.model.gravity.norm() > 0)
     least_throughput = 1e-3 * data.communicator.max(largest_magnitude(system.gravity_fluxes()));
 
-  const PressureRanges ranges = given_pressure_ranges(data);
+  const PressureRanges ranges = given_pressure_ranges(discretization);
   bool drives = data.has_periodicity || least_throughput > 0 ||
                 largest_magnitude(discretization.loads.given_inflows) > 0 ||
                 largest_magnitude(discretization.loads.outflows) > 0 ||
                 largest_magnitude(discretization.loads.volume_rates()) > 0;
-  for (std::size_t part = 0; part < data.components.size(); ++part)
+  for (std::size_t part = 0; part < discretization.components.size(); ++part)
     drives = drives || ranges.highest[part] - ranges.lowest[part] >
                            8 * epsilon * std::abs(ranges.highest[part]);
   is_driven = data.communicator.any(drives);
@@ -109,10 +111,8 @@ PressureEvaluator<dim>::PressureEvaluator(const DualData<dim> &data,
 template <int dim>
 void PressureEvaluator<dim>::reinit(unsigned int cell, const DistributedVector &pressure) {
   mapped.reinit(data->cells[cell]);
-  const unsigned int *dofs = data->dofs_of(cell);
-  level = pressure.local_element(dofs[0]);
-  for (unsigned int i = 0; i < differences.size(); ++i)
-    differences[i] = pressure.local_element(dofs[i]) - level;
+  level = pressure.local_element(data->dofs_of(cell)[0]);
+  read_differences(pressure.begin(), data->dof_range(cell), differences.data());
   std::fill(results.begin(), results.end(), 0.);
   kernels.add_product(table.data(), results.size(), differences.size(), 1., differences.data(),
                       results.data());
@@ -122,7 +122,7 @@ template struct FlowState<2>;
 template struct FlowState<3>;
 template class PressureEvaluator<2>;
 template class PressureEvaluator<3>;
-template PressureRanges given_pressure_ranges(const DualData<2> &);
-template PressureRanges given_pressure_ranges(const DualData<3> &);
+template PressureRanges given_pressure_ranges(const Discretization<2> &);
+template PressureRanges given_pressure_ranges(const Discretization<3> &);
 
 } // namespace dualflux::internal

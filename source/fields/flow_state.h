@@ -41,7 +41,7 @@ struct PressureRanges {
   std::vector<double> lowest, highest;
 };
 template <int dim>
-PressureRanges given_pressure_ranges(const DualData<dim> &data);
+PressureRanges given_pressure_ranges(const Discretization<dim> &discretization);
 
 /// Shape values and reference gradients at fixed points, to evaluate a pressure cell by cell.
 template <int dim>

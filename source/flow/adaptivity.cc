@@ -149,6 +149,7 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
       auto problem = make_problem();
       const auto &data = *problem->dual_mesh().internal_data();
       const FlowSolution<dim> solution = problem->solve();
+      problem->clear_solver();
       const ConservativeVelocity<dim> velocity = sharpest_velocity(*problem, solution);
       AdaptiveResult<dim> result = {std::move(problem), solution, velocity, cycle};
       const bool goes_on = !data.communicator.any(settings.observe && !settings.observe(result)) &&

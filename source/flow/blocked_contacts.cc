@@ -4,7 +4,8 @@
 #include <dualflux/flow/adaptivity.h>
 
 #include "bounds/reconstruction.h"
-#include "flow/flow_solver.h"
+#include "fields/flow_solver.h"
+#include "flow/solve_options.h"
 
 namespace dualflux {
 
@@ -63,7 +64,8 @@ sharpest_reconstruction(const DarcyProblem<dim> &problem,
     return plain;
   std::shared_ptr<const FlowState<dim>> donor;
   try {
-    donor = FlowSolver<dim>(problem).solve(blocking);
+    donor =
+        FlowSolver<dim>(state->shared_discretization, solve_options_of(problem)).solve(blocking);
   } catch (const SolverError &) {
     return plain; // Its bound holds all the same.
   }

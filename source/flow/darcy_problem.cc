@@ -1,7 +1,8 @@
 #include <dualflux/flow/darcy_problem.h>
 
 #include "base/compat.h"
-#include "flow/flow_solver.h"
+#include "fields/flow_solver.h"
+#include "flow/solve_options.h"
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
@@ -102,7 +103,7 @@ struct DarcyProblem<dim>::Parts {
     dual_mesh->internal_data()->owner = foundation;
     statistics.setup_seconds = stopwatch.lap();
     assembler.emplace(*dual_mesh, model);
-    assembler->internal_data()->stiffness();
+    assembler->internal_data()->integrate_stiffness();
     statistics.assembly_seconds = stopwatch.lap();
   }
 
@@ -117,6 +118,7 @@ struct DarcyProblem<dim>::Parts {
   std::shared_ptr<Foundation> foundation = std::make_shared<Foundation>();
   std::optional<DualMesh<dim>> dual_mesh;
   std::optional<FluxConstraintAssembler<dim>> assembler;
+  std::optional<internal::FlowSolver<dim>> solver;
 };
 
 namespace internal {
@@ -167,12 +169,19 @@ DarcyProblem<dim>::~DarcyProblem() = default;
 template <int dim>
 FlowSolution<dim> DarcyProblem<dim>::solve() {
   parts->stopwatch.lap();
-  internal::FlowSolver<dim> solver(*this);
+  if (!parts->solver)
+    parts->solver.emplace(assembler().internal_data(), internal::solve_options_of(*this));
+  internal::FlowSolver<dim> &solver = *parts->solver;
   FlowSolution<dim> solution(solver.solve());
   parts->statistics.type = solver.type();
   parts->statistics.iterations = solver.n_iterations();
   parts->statistics.solve_seconds = parts->stopwatch.lap();
   return solution;
+}
+
+template <int dim>
+void DarcyProblem<dim>::clear_solver() {
+  parts->solver.reset();
 }
 
 template <int dim>

@@ -64,7 +64,10 @@ DualData<dim>::DualData(const dealii::Mapping<dim> &mapping,
   number_volumes(*this, choice);
   connect_volumes(*this);
   measure_volumes(*this);
-  find_components(*this);
+  components = find_components(*this, [&](const CouplingVisitor &couple) {
+    for (unsigned int c = 0; c < n_owned_cells; ++c)
+      couple(dof_range(c), false);
+  });
   change_listener =
       dof_handler.get_triangulation().signals.any_change.connect([this] { has_changed = true; });
 }

@@ -2,6 +2,7 @@
 
 #include "base/common.h"
 #include "base/communicator.h"
+#include "geometry/components.h"
 #include "geometry/mapped_points.h"
 #include "geometry/reference_dual.h"
 
@@ -43,14 +44,6 @@ struct SidePiece {
   unsigned int neighbor_cell;
   unsigned int outside;
   unsigned int face;
-};
-
-/// A connected part of the mesh.
-struct Component {
-  /// No pressure is given, so constant p is a null vector.
-  bool is_closed = true;
-  /// All its volumes are constrained, so constant λ is one too.
-  bool is_fully_constrained = true;
 };
 
 /// What a DualMesh consists of. Cells, unknowns, volumes and faces have local numbers here, with
@@ -103,9 +96,8 @@ struct DualData {
   std::vector<SidePiece> side_pieces;
   std::map<unsigned int, std::vector<unsigned int>> faces_sent, faces_received;
 
-  std::vector<Component> components;
-  std::vector<unsigned int> dof_components;
-  std::vector<unsigned int> volume_components;
+  /// As the geometry makes them. A Discretization has those that its terms make.
+  Components components;
 
   unsigned int n_owned_dofs() const { return dofs->locally_owned_size(); }
   unsigned int n_local_dofs() const { return n_owned_dofs() + dofs->n_ghost_indices(); }
@@ -116,6 +108,9 @@ struct DualData {
   const unsigned int *dofs_of(unsigned int cell) const {
     return &cell_dofs[std::size_t{cell} * dofs_per_cell];
   }
+  Range<unsigned int> dof_range(unsigned int cell) const {
+    return {dofs_of(cell), dofs_of(cell) + dofs_per_cell};
+  }
   const unsigned int *volumes_of(unsigned int cell) const {
     return &sub_cell_volumes[std::size_t{cell} * reference.n_vertices()];
   }
@@ -125,22 +120,9 @@ struct DualData {
   unsigned int number_of(const CellIterator<dim> &cell) const {
     return cell_of_active_index[cell->active_cell_index()];
   }
-  unsigned int component_of_cell(unsigned int cell) const {
-    return dof_components[dofs_of(cell)[0]];
-  }
   /// +1 if the normal of the face points out of the volume, else -1.
   double sign(unsigned int face, unsigned int volume) const {
     return faces[face].inside == volume ? 1. : -1.;
-  }
-
-  /// Adds the fluxes along a cell's edges, or out of a piece, to the values of their faces.
-  void add_to_faces(unsigned int cell, const double *fluxes, std::vector<double> &values) const {
-    for (unsigned int e = 0; e < reference.n_edges(); ++e)
-      if (const unsigned int face = faces_of(cell)[e]; face != no_index)
-        values[face] += sign(face, volumes_of(cell)[reference.edges[e].from]) * fluxes[e];
-  }
-  void add_to_face(const SidePiece &piece, double flux, std::vector<double> &values) const {
-    values[piece.face] += sign(piece.face, volumes_of(piece.cell)[piece.vertex]) * flux;
   }
 
   double net_outflow(unsigned int volume, const std::vector<double> &fluxes) const {
@@ -196,8 +178,13 @@ template <int dim>
 void connect_volumes(DualData<dim> &data);
 template <int dim>
 void measure_volumes(DualData<dim> &data);
-template <int dim>
-void find_components(DualData<dim> &data);
+
+/// Reads values at some unknowns, less the first of them.
+inline void read_differences(const double *values, Range<unsigned int> dofs, double *differences) {
+  const double level = values[dofs[0]];
+  for (std::size_t i = 0; i < dofs.size(); ++i)
+    differences[i] = values[dofs[i]] - level;
+}
 
 /// The position that comes with the largest value on any rank. Collective.
 template <int dim>

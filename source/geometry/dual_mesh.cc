@@ -106,7 +106,7 @@ unsigned int DualMesh<dim>::n_components() const {
 
 template <int dim>
 unsigned int DualMesh<dim>::n_closed_components() const {
-  return std::count_if(data->components.begin(), data->components.end(),
+  return std::count_if(data->components.parts.begin(), data->components.parts.end(),
                        [](const internal::Component &part) { return part.is_closed; });
 }
 

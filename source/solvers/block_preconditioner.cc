@@ -96,8 +96,9 @@ void BlockPreconditioner<dim>::factorize_regions() {
   std::vector<std::array<GlobalIndex, 2>> candidates;
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
     if (data.volume_kinds[v] == VolumeKind::constrained)
-      candidates.push_back({data.volumes->local_to_global(v), data.volume_components[v]});
-  std::vector<Component> components = data.components;
+      candidates.push_back(
+          {data.volumes->local_to_global(v), system.discretization->components.of_volume[v]});
+  std::vector<Component> components = system.discretization->components.parts;
   for (const auto &[volume, part] : data.communicator.all_gather(candidates))
     if (!std::exchange(components[part].is_fully_constrained, false))
       regions.push_back(volume);

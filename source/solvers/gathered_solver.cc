@@ -1,7 +1,5 @@
 #include "solvers/gathered_solver.h"
 
-#include "assembly/local_blocks.h"
-
 namespace dualflux::internal {
 
 void refuse_dependent_constraints() {
@@ -18,32 +16,33 @@ struct GatheredRow {
 } // namespace
 
 template <int dim>
-GatheredSolver<dim>::GatheredSolver(std::shared_ptr<const DualData<dim>> dual_data,
-                                    bool with_multipliers)
-    : data(std::move(dual_data)), with_multipliers(with_multipliers) {
-  const std::uint64_t n_dofs = data->dofs->size();
-  const unsigned int rank = data->communicator.rank();
+void GatheredSolver<dim>::number_rows(const Components &components) {
+  kept = {};
+  rows_of_rank.clear();
+  null_groups.clear();
+  const std::uint64_t n_dofs = data.dofs->size();
+  const unsigned int rank = data.communicator.rank();
   std::array<std::vector<GatheredRow>, 2> mine;
-  for (unsigned int i = 0; i < data->n_owned_dofs(); ++i)
-    if (data->dof_kinds[i] == DofKind::free) {
-      const auto part = static_cast<int>(data->dof_components[i]);
+  for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
+    if (data.dof_kinds[i] == DofKind::free) {
+      const auto part = static_cast<int>(components.of_dof[i]);
       kept[0].push_back(i);
       mine[0].push_back(
-          {data->dofs->local_to_global(i), rank, data->components[part].is_closed ? 2 * part : -1});
+          {data.dofs->local_to_global(i), rank, components[part].is_closed ? 2 * part : -1});
     }
-  for (unsigned int v = 0; v < data->n_owned_volumes() && with_multipliers; ++v)
-    if (data->volume_kinds[v] == VolumeKind::constrained) {
-      const auto part = static_cast<int>(data->volume_components[v]);
+  for (unsigned int v = 0; v < data.n_owned_volumes() && with_multipliers; ++v)
+    if (data.volume_kinds[v] == VolumeKind::constrained) {
+      const auto part = static_cast<int>(components.of_volume[v]);
       kept[1].push_back(v);
-      mine[1].push_back({n_dofs + data->volumes->local_to_global(v), rank,
-                         data->components[part].is_fully_constrained ? 2 * part + 1 : -1});
+      mine[1].push_back({n_dofs + data.volumes->local_to_global(v), rank,
+                         components[part].is_fully_constrained ? 2 * part + 1 : -1});
     }
 
   if (rank == 0)
-    rows.assign(n_dofs + data->volumes->size(), no_index);
+    rows.assign(n_dofs + data.volumes->size(), no_index);
   for (auto &block : mine) {
     n_pressure_rows = null_groups.size();
-    for (const GatheredRow &row : data->communicator.gather(std::move(block))) {
+    for (const GatheredRow &row : data.communicator.gather(std::move(block))) {
       rows[row.global] = null_groups.size();
       rows_of_rank[row.rank].push_back(rows[row.global]);
       null_groups.push_back(row.null_group);
@@ -52,45 +51,23 @@ GatheredSolver<dim>::GatheredSolver(std::shared_ptr<const DualData<dim>> dual_da
 }
 
 template <int dim>
-void GatheredSolver<dim>::factorize(std::vector<MatrixEntry> entries) {
-  entries = data->communicator.gather(std::move(entries));
-  data->communicator.together([&] {
+void GatheredSolver<dim>::factorize(std::vector<MatrixEntry> entries,
+                                    const Components &components) {
+  number_rows(components);
+  entries = data.communicator.gather(std::move(entries));
+  data.communicator.together([&] {
     std::size_t n_kept = 0;
     for (const MatrixEntry &entry : entries)
       if (rows[entry.row] != no_index && rows[entry.column] != no_index)
         entries[n_kept++] = {rows[entry.row], rows[entry.column], entry.value};
     entries.resize(n_kept);
-    if (lu.factorize(std::move(entries), n_pressure_rows, null_groups, data->has_chosen_volumes))
+    if (lu.factorize(std::move(entries), n_pressure_rows, null_groups, data.has_chosen_volumes))
       return;
-    if (data->has_chosen_volumes)
+    if (data.has_chosen_volumes)
       refuse_dependent_constraints();
     throw SolverError("The block system is singular. Check that all its blocks are assembled, and "
                       "that the contrast in mobility is below 1e15.");
   });
-}
-
-template <int dim>
-void GatheredSolver<dim>::factorize(const SystemOperator<dim> &system) {
-  const std::size_t n = data->dofs_per_cell;
-  std::vector<MatrixEntry> entries;
-  entries.reserve(data->n_owned_cells * n * (n + 2 * data->reference.n_vertices() + 1));
-  for_each_stiffness_block(system, [&](const LocalBlock &block) {
-    auto value = block.values.begin();
-    for (const GlobalIndex row : block.rows)
-      for (const GlobalIndex column : block.columns)
-        entries.push_back({row, column, *value++});
-  });
-  const std::uint64_t offset = data->dofs->size();
-  if (with_multipliers)
-    for_each_flux_block(system, [&](const LocalBlock &block) {
-      auto value = block.values.begin();
-      for (const GlobalIndex row : block.rows)
-        for (const GlobalIndex column : block.columns) {
-          entries.push_back({offset + row, column, *value});
-          entries.push_back({column, offset + row, *value++});
-        }
-    });
-  factorize(std::move(entries));
 }
 
 template <int dim>
@@ -99,9 +76,9 @@ void GatheredSolver<dim>::solve(SystemVector &solution, const SystemVector &load
   for (unsigned int b = 0; b < 2; ++b)
     for (const unsigned int i : kept[b])
       mine.push_back(load.block(b).local_element(i));
-  auto messages = data->communicator.template exchange<double>({{0U, std::move(mine)}});
+  auto messages = data.communicator.template exchange<double>({{0U, std::move(mine)}});
 
-  data->communicator.together([&] {
+  data.communicator.together([&] {
     std::vector<double> vector(null_groups.size());
     for (const auto &[rank, its_rows] : rows_of_rank)
       for (std::size_t i = 0; i < its_rows.size(); ++i)
@@ -112,7 +89,7 @@ void GatheredSolver<dim>::solve(SystemVector &solution, const SystemVector &load
         messages[rank][i] = vector[its_rows[i]];
   });
 
-  mine = std::move(data->communicator.exchange(std::move(messages))[0]);
+  mine = std::move(data.communicator.exchange(std::move(messages))[0]);
   solution = 0;
   auto value = mine.begin();
   for (unsigned int b = 0; b < 2; ++b)

@@ -10,19 +10,20 @@ template <int dim>
 class GatheredSolver {
 public:
   /// Without multipliers it solves the Galerkin system.
-  GatheredSolver(std::shared_ptr<const DualData<dim>> data, bool with_multipliers);
+  GatheredSolver(const DualData<dim> &data, bool with_multipliers)
+      : data(data), with_multipliers(with_multipliers) {}
 
   /// Takes this rank's entries, with the volumes numbered after all the unknowns. Rows and
   /// columns of constrained unknowns and of volumes without multiplier are dropped.
-  void factorize(std::vector<MatrixEntry> entries);
-  void factorize(const SystemOperator<dim> &system);
+  void factorize(std::vector<MatrixEntry> entries, const Components &components);
 
   /// Solves for a consistent right-hand side, with zeros in the dropped entries.
   void solve(SystemVector &solution, const SystemVector &load) const;
 
-  const std::shared_ptr<const DualData<dim>> data;
-
 private:
+  void number_rows(const Components &components);
+
+  const DualData<dim> &data;
   const bool with_multipliers;
   /// The owned unknowns and volumes that stay in the system.
   std::array<std::vector<unsigned int>, 2> kept;

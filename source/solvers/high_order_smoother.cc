@@ -44,7 +44,8 @@ Lists<Weighted> HighOrderSmoother<dim>::number_unknowns() {
   Lists<Weighted> expansion;
   for (unsigned int dof = 0; dof < data.n_local_dofs(); ++dof) {
     for_each_term(dof, [&](const Weighted &term) {
-      expansion.items.push_back({row_of[term.index], term.weight});
+      if (row_of[term.index] != no_index)
+        expansion.items.push_back({row_of[term.index], term.weight});
     });
     expansion.close_list();
   }
@@ -54,7 +55,7 @@ Lists<Weighted> HighOrderSmoother<dim>::number_unknowns() {
 template <int dim>
 HighOrderSmoother<dim>::HighOrderSmoother(const SystemOperator<dim> &system)
     : data(system.data), ghosted(data.dofs) {
-  const CellMatrices &stiffness = system.discretization.stiffness();
+  system.discretization->integrate_stiffness();
   std::vector<float> matrix;
   {
     const Lists<Weighted> expansion = number_unknowns();
@@ -62,9 +63,11 @@ HighOrderSmoother<dim>::HighOrderSmoother(const SystemOperator<dim> &system)
     columns.items.reserve(data.n_owned_cells * per_cell * per_cell / 2);
     matrix.reserve(columns.items.capacity());
     assemble_by_rows(
-        data, expansion, dofs.size(), data.dofs_per_cell, true,
-        [&](unsigned int cell, unsigned int i, double *row) {
-          stiffness.get_rows(cell, system.factor(cell), i, 1, row);
+        *system.discretization,
+        {expansion, static_cast<unsigned int>(dofs.size()), data.dofs_per_cell, true, true},
+        [&](unsigned int list, unsigned int index, unsigned int n, unsigned int i, double *row) {
+          system.discretization->terms[list]->get_stiffness_rows(index, n, system.scaling, i, 1,
+                                                                 row);
         },
         [&](unsigned int row, const std::vector<Weighted> &entries) {
           ghosted.local_element(dofs[row]) = entries.back().weight;

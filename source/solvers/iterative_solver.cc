@@ -1,7 +1,6 @@
 #include "solvers/iterative_solver.h"
 
 #include "base/compat.h"
-#include "solvers/null_space.h"
 
 #include <deal.II/lac/solver_gmres.h>
 
@@ -50,7 +49,7 @@ IterationSettings checked_for(const SystemOperator<dim> &system, bool with_multi
   if (!(settings.tolerance > 0 && settings.tolerance < 1))
     refuse("The solver tolerance is ", settings.tolerance, ". Give a value between 0 and 1.");
   const auto &data = system.data;
-  if (with_multipliers && data.has_chosen_volumes && data.n_multipliers > max_iterated_regions)
+  if (needs_direct_solver(data, with_multipliers))
     refuse("The iterative solver takes at most ", max_iterated_regions,
            " chosen control volumes, and there are ", data.n_multipliers,
            ". Use the direct solver, or one volume per vertex.");
@@ -60,14 +59,16 @@ IterationSettings checked_for(const SystemOperator<dim> &system, bool with_multi
 } // namespace
 
 template <int dim>
-IterativeSolver<dim>::IterativeSolver(const SystemOperator<dim> &system, bool with_multipliers,
+IterativeSolver<dim>::IterativeSolver(const SystemOperator<dim> &model, bool with_multipliers,
                                       IterationSettings given)
-    : system(system), settings(checked_for(system, with_multipliers, std::move(given))),
-      preconditioner(system, with_multipliers, settings.multigrid) {}
+    : settings(checked_for(model, with_multipliers, std::move(given))),
+      preconditioner(model, with_multipliers, settings.multigrid) {}
 
 template <int dim>
-unsigned int IterativeSolver<dim>::solve(SystemVector &x, const SystemVector &load,
-                                         double known_size, const Product &multiply) const {
+unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, SystemVector &x,
+                                         const SystemVector &load, double known_size) const {
+  const Action<SystemVector> matrix = {
+      [&](SystemVector &result, const SystemVector &v) { system.vmult(result, v); }};
   // Preconditioning from the left makes the residual an error in pressure, so neither units nor
   // contrast distort the stopping test.
   const Action<SystemVector> inverse = {
@@ -91,7 +92,7 @@ unsigned int IterativeSolver<dim>::solve(SystemVector &x, const SystemVector &lo
                                      settings.tolerance * size, is_first ? settings.tolerance : 0.,
                                      false, false);
     const bool has_converged = run_gmres<SystemVector>(
-        {multiply}, inverse, x, load, control, basis_size, false,
+        matrix, inverse, x, load, control, basis_size, false,
         [&](unsigned int step, double value) { observe(done + step, value); });
     n_iterations += control.last_step();
     reached = control.last_value() / size;
@@ -107,18 +108,17 @@ unsigned int IterativeSolver<dim>::solve(SystemVector &x, const SystemVector &lo
 }
 
 template <int dim>
-unsigned int IterativeSolver<dim>::restore_balance(DistributedVector &pressure,
-                                                   DistributedVector &outflows,
-                                                   double reduction) const {
-  make_volume_load_consistent(system.data, outflows);
+unsigned int
+IterativeSolver<dim>::restore_balance(const LinearSystem<dim> &system, DistributedVector &pressure,
+                                      const DistributedVector &outflows, double reduction) const {
   const Action<DistributedVector> balance = {
       [&](DistributedVector &result, const DistributedVector &x) {
         preconditioner.solve_balance(pressure, x);
-        system.apply(&pressure, nullptr, nullptr, &result);
+        system.outflows(result, pressure);
       }};
   const Action<DistributedVector> identity = {
       [](DistributedVector &result, const DistributedVector &x) { result = x; }};
-  DistributedVector x(system.data.volumes);
+  DistributedVector x(outflows.get_partitioner());
   dealii::ReductionControl control(max_balance_iterations, 0., std::max(reduction, 1e-8), false,
                                    false);
   run_gmres(balance, identity, x, outflows, control, 4 * krylov_basis_size, true, {});

@@ -1,34 +1,38 @@
 #pragma once
 
 #include "solvers/block_preconditioner.h"
+#include "solvers/linear_system.h"
 
 namespace dualflux::internal {
 
 /// The balance has its own limit, since it must hold however early the user stops the rest.
 constexpr unsigned int max_balance_iterations = 1000;
 
+/// Whether the system has more chosen control volumes than the iterative solver takes.
+template <int dim>
+bool needs_direct_solver(const DualData<dim> &data, bool with_multipliers) {
+  return with_multipliers && data.has_chosen_volumes && data.n_multipliers > max_iterated_regions;
+}
+
 /// GMRES on the block system. All calls are collective.
 template <int dim>
 class IterativeSolver {
 public:
-  using Product = std::function<void(SystemVector &, const SystemVector &)>;
-
-  /// Builds the preconditioner. It stays usable when the system's cell scaling changes.
-  IterativeSolver(const SystemOperator<dim> &system, bool with_multipliers,
+  /// Builds the preconditioner from a model, and stays usable when the model's scaling changes.
+  IterativeSolver(const SystemOperator<dim> &model, bool with_multipliers,
                   IterationSettings settings);
 
   /// Solves from zero, until the preconditioned residual is below the tolerance times its first
   /// value or times `known_size`, the norm of what x is to correct. Returns the iterations.
-  unsigned int solve(SystemVector &x, const SystemVector &load, double known_size,
-                     const Product &multiply) const;
+  unsigned int solve(const LinearSystem<dim> &system, SystemVector &x, const SystemVector &load,
+                     double known_size) const;
 
   /// Finds a pressure with the given net outflows, reducing their norm by about `reduction`. It
   /// may stop short, so the caller checks. Returns the iterations.
-  unsigned int restore_balance(DistributedVector &pressure, DistributedVector &outflows,
-                               double reduction) const;
+  unsigned int restore_balance(const LinearSystem<dim> &system, DistributedVector &pressure,
+                               const DistributedVector &outflows, double reduction) const;
 
 private:
-  const SystemOperator<dim> &system;
   const IterationSettings settings;
   const BlockPreconditioner<dim> preconditioner;
 };

@@ -1,49 +1,78 @@
 #pragma once
 
-#include "geometry/dual_data.h"
+#include "assembly/discretization.h"
 
 namespace dualflux::internal {
 
-/// Assembles a sparse matrix from the owned cells row after row, which needs no sparsity pattern.
+/// The shape of a sparse matrix that is made from the terms with a block of A.
+struct RowLayout {
+  /// For each local unknown, the rows that it stands for.
+  const Lists<Weighted> &expansion;
+  unsigned int n_rows;
+  /// The terms' matrices cover this many of the first unknowns of each of their cells.
+  unsigned int n_per_cell;
+  bool is_lower_triangle;
+  /// Whether the terms of other ranks that touch owned cells are included.
+  bool has_halo;
+};
+
+/// Assembles such a matrix row after row, which needs no sparsity pattern.
 ///
-/// @param expansion For each local unknown, the rows that it stands for.
-/// @param n_per_cell How many of a cell's unknowns the cell matrices cover.
-/// @param get_row `(cell, i, double *row)` writes row i of a cell matrix.
+/// @param get_row `(list, index, n, i, double *row)` writes row i, of length n, of a term's matrix.
+/// The list is a position in Discretization::terms.
 /// @param take_row `(row, entries)` receives each row, sorted by column.
 template <int dim, typename RowSource, typename RowSink>
-void assemble_by_rows(const DualData<dim> &data, const Lists<Weighted> &expansion,
-                      unsigned int n_rows, unsigned int n_per_cell, bool lower_triangle_only,
+void assemble_by_rows(const Discretization<dim> &discretization, const RowLayout &layout,
                       const RowSource &get_row, const RowSink &take_row) {
   struct Contribution {
-    unsigned int cell;
-    unsigned int local;
+    unsigned int index;
+    unsigned short list;
+    unsigned short local;
     double weight;
   };
-  const auto contributions = Lists<Contribution>::from_pairs(n_rows, [&](const auto &add) {
-    for (unsigned int c = 0; c < data.n_owned_cells; ++c)
-      for (unsigned int i = 0; i < n_per_cell; ++i)
-        for (const Weighted &term : expansion[data.dofs_of(c)[i]])
-          add(term.index, Contribution{c, i, term.weight});
+  const DualData<dim> &data = discretization.data;
+  const unsigned int n = layout.n_per_cell;
+  LocalTerm term;
+  const auto contributions = Lists<Contribution>::from_pairs(layout.n_rows, [&](const auto &add) {
+    for (std::size_t list = 0; list < discretization.terms.size(); ++list) {
+      const TermList &terms = *discretization.terms[list];
+      const unsigned int count = layout.has_halo ? terms.size_with_halo() : terms.size();
+      for (unsigned int index = 0; index < count && terms.has_stiffness(); ++index) {
+        terms.describe(index, term);
+        for (unsigned int k = 0; k < term.n_cells; ++k)
+          for (unsigned int i = 0; i < n; ++i)
+            for (const Weighted &row : layout.expansion[data.dofs_of(term.cells[k])[i]])
+              add(row.index, Contribution{index, static_cast<unsigned short>(list),
+                                          static_cast<unsigned short>(k * n + i), row.weight});
+      }
+    }
   });
 
-  std::vector<double> cell_row(n_per_cell);
-  std::vector<unsigned int> positions(n_rows, no_index);
+  std::vector<double> term_row(std::size_t{2} * n);
+  std::vector<unsigned int> positions(layout.n_rows, no_index);
   std::vector<Weighted> entries;
-  for (unsigned int row = 0; row < n_rows; ++row) {
+  for (unsigned int row = 0; row < layout.n_rows; ++row) {
     entries.clear();
-    const unsigned int last_column = lower_triangle_only ? row : n_rows;
+    const unsigned int last_column = layout.is_lower_triangle ? row : layout.n_rows;
+    const auto add_entry = [&](unsigned int column, double value) {
+      if (positions[column] == no_index) {
+        positions[column] = entries.size();
+        entries.push_back({column, 0.});
+      }
+      entries[positions[column]].weight += value;
+    };
     for (const Contribution &from : contributions[row]) {
-      get_row(from.cell, from.local, cell_row.data());
-      const unsigned int *dofs = data.dofs_of(from.cell);
-      for (unsigned int j = 0; j < n_per_cell; ++j)
-        for (const Weighted &term : expansion[dofs[j]])
-          if (term.index <= last_column) {
-            if (positions[term.index] == no_index) {
-              positions[term.index] = entries.size();
-              entries.push_back({term.index, 0.});
-            }
-            entries[positions[term.index]].weight += from.weight * term.weight * cell_row[j];
-          }
+      discretization.terms[from.list]->describe(from.index, term);
+      get_row(from.list, from.index, term.n_cells * n, from.local, term_row.data());
+      for (unsigned int k = 0; k < term.n_cells; ++k) {
+        const unsigned int *dofs = data.dofs_of(term.cells[k]);
+        for (unsigned int j = 0; j < n; ++j)
+          // Between two cells, most unknowns away from their face are not coupled.
+          if (const double value = term_row[k * n + j]; value != 0 || term.n_cells == 1)
+            for (const Weighted &column : layout.expansion[dofs[j]])
+              if (column.index <= last_column)
+                add_entry(column.index, from.weight * column.weight * value);
+      }
     }
     for (const Weighted &entry : entries)
       positions[entry.index] = no_index;

@@ -1,106 +1,9 @@
 #include "solvers/vertex_space.h"
 
 #include "solvers/row_assembly.h"
-
-#include <Eigen/Cholesky>
+#include "solvers/vertex_matrices.h"
 
 namespace dualflux::internal {
-
-namespace {
-
-using RowMajorMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-using VertexMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, 8, 8>;
-
-/// The values of the degree-one shape functions at the element's support points.
-template <int dim>
-RowMajorMatrix cell_prolongation(const DualData<dim> &data) {
-  RowMajorMatrix hats(data.dofs_per_cell, data.reference.n_vertices());
-  for (unsigned int i = 0; i < hats.rows(); ++i)
-    for (unsigned int v = 0; v < hats.cols(); ++v) {
-      const double value = data.reference.hat(v, data.element.unit_support_point(i));
-      hats(i, v) = std::abs(value) > 100 * epsilon ? value : 0.;
-    }
-  return hats;
-}
-
-/// The degree-one matrices of the cells.
-template <int dim>
-class VertexMatrices {
-public:
-  VertexMatrices(const SystemOperator<dim> &system, bool for_box_matrix)
-      : system(system), hats(cell_prolongation(system.data)),
-        matrices(std::size_t{system.data.n_owned_cells} * hats.cols() * hats.cols()) {
-    const CellMatrices &stiffness = system.discretization.stiffness();
-    const CellMatrices &fluxes = system.discretization.edge_fluxes();
-    const Eigen::Index n = hats.cols();
-    for (unsigned int c = 0; c < system.data.n_owned_cells; ++c) {
-      Eigen::Map<RowMajorMatrix> matrix(&matrices[c * n * n], n, n);
-      // On a badly distorted cell the box matrix can be indefinite, which multigrid cannot bear.
-      if (for_box_matrix)
-        matrix = combine(fluxes, c, known_boxes, &VertexMatrices::box_matrix);
-      if (!for_box_matrix || !is_definite_up_to_constants(matrix))
-        matrix = combine(stiffness, c, known_stiffnesses, &VertexMatrices::stiffness_matrix);
-    }
-  }
-
-  void get_row(unsigned int cell, unsigned int i, double *row) const {
-    const std::size_t n = hats.cols();
-    std::copy_n(&matrices[(cell * n + i) * n], n, row);
-  }
-
-private:
-  using Projection = VertexMatrix (VertexMatrices::*)(const double *) const;
-
-  /// The shared cell matrices come early, and are projected once.
-  using Cache = std::array<VertexMatrix, 128>;
-
-  VertexMatrix combine(const CellMatrices &source, unsigned int cell, Cache &known,
-                       Projection project) const {
-    VertexMatrix sum = VertexMatrix::Zero(hats.cols(), hats.cols());
-    for (const Weighted &term : source.terms_of(cell)) {
-      const double weight = system.factor(cell) * term.weight;
-      if (term.index >= known.size()) {
-        sum += weight * (this->*project)(source.stored(term.index));
-        continue;
-      }
-      if (known[term.index].size() == 0)
-        known[term.index] = (this->*project)(source.stored(term.index));
-      sum += weight * known[term.index];
-    }
-    return sum;
-  }
-
-  VertexMatrix box_matrix(const double *edge_rows) const {
-    const auto &edges = system.data.reference.edges;
-    const Eigen::Map<const RowMajorMatrix> rows(edge_rows, edges.size(), hats.rows());
-    const RowMajorMatrix fluxes = rows.lazyProduct(hats);
-    VertexMatrix box = VertexMatrix::Zero(hats.cols(), hats.cols());
-    for (unsigned int e = 0; e < edges.size(); ++e) {
-      box.row(edges[e].from) += fluxes.row(e);
-      box.row(edges[e].to) -= fluxes.row(e);
-    }
-    return (box + box.transpose()) / 2;
-  }
-
-  VertexMatrix stiffness_matrix(const double *values) const {
-    const RowMajorMatrix half =
-        Eigen::Map<const RowMajorMatrix>(values, hats.rows(), hats.rows()).lazyProduct(hats);
-    return hats.transpose().lazyProduct(half);
-  }
-
-  bool is_definite_up_to_constants(const Eigen::Map<RowMajorMatrix> &matrix) {
-    const Eigen::Index n = matrix.rows() - 1;
-    return cholesky.compute(matrix.topLeftCorner(n, n)).info() == Eigen::Success;
-  }
-
-  const SystemOperator<dim> &system;
-  const RowMajorMatrix hats;
-  std::vector<double> matrices;
-  Eigen::LLT<Eigen::MatrixXd> cholesky;
-  Cache known_boxes, known_stiffnesses;
-};
-
-} // namespace
 
 template <int dim>
 VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_matrix,
@@ -108,9 +11,10 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
     : vertices(system.data.has_chosen_volumes
                    ? std::make_shared<DualData<dim>>(system.data.mapping, system.data.dof_handler,
                                                      system.data.constraints, VolumeChoice<dim>())
-                   : system.discretization.shared_data),
+                   : system.discretization->shared_data),
       ghosted(vertices->volumes) {
   const DualData<dim> &data = *vertices;
+  system.discretization->integrate_stiffness();
   Lists<Weighted> rows;
   {
     const Lists<Weighted> expansion = expand_vertices();
@@ -118,8 +22,9 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
     const VertexMatrices<dim> matrices(system, for_box_matrix);
     rows.items.reserve(std::size_t{data.n_local_volumes()} * (dim == 2 ? 9 : 27));
     assemble_by_rows(
-        data, expansion, data.n_local_volumes(), data.reference.n_vertices(), false,
-        [&](unsigned int cell, unsigned int i, double *row) { matrices.get_row(cell, i, row); },
+        *system.discretization,
+        {expansion, data.n_local_volumes(), data.reference.n_vertices(), false, false},
+        [&](auto... arguments) { matrices.get_row(arguments...); },
         [&](unsigned int row, const std::vector<Weighted> &entries) {
           rows.items.insert(rows.items.end(), entries.begin(), entries.end());
           if (entries.empty() && row < data.n_owned_volumes())
@@ -127,7 +32,9 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
           rows.close_list();
         });
   }
-  complete(rows);
+  // Chosen volumes are numbered otherwise, but lie in the same parts.
+  make_regular(rows, system.data.has_chosen_volumes ? data.components
+                                                    : system.discretization->components);
   multigrid = Multigrid::create(kind, std::move(rows), *data.volumes, dim);
 }
 
@@ -179,21 +86,21 @@ void VertexSpace<dim>::build_prolongation(const Lists<Weighted> &expansion) {
 /// Scales the matrix to order one, and makes it regular: unit rows at given pressures, and a
 /// doubled diagonal at the stiffest vertex of each closed component.
 template <int dim>
-void VertexSpace<dim>::complete(Lists<Weighted> &rows) {
+void VertexSpace<dim>::make_regular(Lists<Weighted> &rows, const Components &components) {
   const DualData<dim> &data = *vertices;
   const auto diagonal = [&](unsigned int v) -> double & {
     return std::find_if(&rows.items[rows.starts[v]], rows.items.data() + rows.starts[v + 1],
                         [v](const Weighted &entry) { return entry.index == v; })
         ->weight;
   };
-  const std::size_t n = data.components.size();
+  const std::size_t n = components.size();
   std::vector<double> largest(n, 0.);
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
-    largest[data.volume_components[v]] = std::max(largest[data.volume_components[v]], diagonal(v));
+    largest[components.of_volume[v]] = std::max(largest[components.of_volume[v]], diagonal(v));
   data.communicator.reduce(largest, MPI_MAX);
   std::vector<double> anchors(n, infinity);
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
-    if (const unsigned int part = data.volume_components[v]; diagonal(v) == largest[part])
+    if (const unsigned int part = components.of_volume[v]; diagonal(v) == largest[part])
       anchors[part] = std::min<double>(anchors[part], data.volumes->local_to_global(v));
   data.communicator.reduce(anchors, MPI_MIN);
 
@@ -202,10 +109,10 @@ void VertexSpace<dim>::complete(Lists<Weighted> &rows) {
   for (Weighted &entry : rows.items)
     entry.weight *= scale;
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
-    const unsigned int part = data.volume_components[v];
+    const unsigned int part = components.of_volume[v];
     if (data.volume_kinds[v] != VolumeKind::constrained)
       diagonal(v) = 1;
-    else if (data.components[part].is_closed && anchors[part] == data.volumes->local_to_global(v))
+    else if (components[part].is_closed && anchors[part] == data.volumes->local_to_global(v))
       diagonal(v) *= 2;
   }
 }

@@ -1,5 +1,7 @@
 #include "transport/mobility_coupling.h"
 
+#include "flow/solve_options.h"
+
 namespace dualflux::internal {
 
 namespace {
@@ -14,13 +16,13 @@ MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
                                         const UpwindScheme &upwind, const FluxFunction &function)
     : discretization(*problem.assembler().internal_data()), function(function), graph(graph),
       upwind(upwind), oil_density(model.fluids->oil_density), allowed_change(model.mobility_change),
-      solver(problem, FlowSolver<dim>::Use::series) {
+      solver(problem.assembler().internal_data(), solve_options_of(problem, true)) {
   if (!(allowed_change >= 0 && allowed_change <= 1))
     refuse("The allowed change in mobility is ", allowed_change, ". Give a fraction from 0 to 1.");
   const double difference = discretization.model.density - oil_density;
   if (difference * discretization.model.gravity.norm() != 0) {
     SystemOperator<dim> system(problem.assembler().internal_data());
-    system.scaling.densities.assign(system.data.n_owned_cells, difference);
+    system.scaling.densities.assign(system.data.cells.size(), difference);
     graph.set_buoyancy(system.data, system.gravity_fluxes());
     const auto steps = upwind.natural_steps();
     longest_time_per_solve = max_buoyant_lag * std::max(steps.by_path, steps.by_pores);
@@ -41,7 +43,7 @@ MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scr
   }
   CellScaling scaling;
   const unsigned int n = data.reference.n_vertices();
-  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+  for (unsigned int c = 0; c < data.cells.size(); ++c) {
     double resistance = 0;
     double water = 0;
     for (unsigned int v = 0; v < n; ++v) {
@@ -56,10 +58,9 @@ MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scr
   if (from_scratch)
     solver.forget();
   time_since_solve = 0;
-  const unsigned int earlier_iterations = solver.n_iterations();
   auto flow = solver.solve(scaling);
   ++totals.n_pressure_solves;
-  totals.n_pressure_iterations += solver.n_iterations() - earlier_iterations;
+  totals.n_pressure_iterations += solver.n_iterations();
   return flow;
 }
 

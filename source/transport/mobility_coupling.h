@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flow/flow_solver.h"
+#include "fields/flow_solver.h"
 #include "transport/upwind_scheme.h"
 
 namespace dualflux::internal {

@@ -1,6 +1,7 @@
 #include <dualflux/transport/transport.h>
 
 #include "base/checksum.h"
+#include "flow/solve_options.h"
 #include "transport/checkpoint.h"
 #include "transport/flux_correction.h"
 #include "transport/mobility_coupling.h"
@@ -170,7 +171,8 @@ Transport<dim>::Transport(const DarcyProblem<dim> &problem, const TransportModel
     run->coupling.emplace(problem, model, run->graph, run->upwind, run->function);
     run->set_flow(run->coupling->solve(run->values, true, run->local));
   } else {
-    internal::FlowSolver<dim> solver(problem);
+    internal::FlowSolver<dim> solver(problem.assembler().internal_data(),
+                                     internal::solve_options_of(problem));
     run->set_flow(solver.solve());
     run->local.n_pressure_solves = 1;
     run->local.n_pressure_iterations = solver.n_iterations();

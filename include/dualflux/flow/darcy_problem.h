@@ -12,14 +12,6 @@ enum class Method {
   galerkin
 };
 
-enum class SolverType {
-  /// Direct for small problems and without MPI, else iterative. If the iteration fails on a
-  /// problem of moderate size, the direct solver takes over.
-  automatic,
-  direct,
-  iterative
-};
-
 /// What a solve took. Times are wall seconds.
 struct SolverStatistics {
   /// `direct` or `iterative`.
@@ -71,8 +63,12 @@ public:
 
   ~DarcyProblem();
 
+  /// A further call starts from the last solution, and reuses what it can of the solver.
   /// @throws SolverError if the solver fails.
   FlowSolution<dim> solve();
+
+  /// Frees the memory of the factors or the preconditioner, which solve() keeps.
+  void clear_solver();
 
   const DualMesh<dim> &dual_mesh() const;
   const FluxConstraintAssembler<dim> &assembler() const;

@@ -7,9 +7,7 @@ namespace dualflux {
 
 namespace internal {
 template <int dim>
-class GatheredSolver;
-template <int dim>
-struct AssembledIteration;
+struct AssembledSolver;
 } // namespace internal
 
 /// Solves the block system with UMFPACK, and keeps the factors for further right-hand sides.
@@ -34,15 +32,14 @@ public:
   void solve(BlockVector &solution, const BlockVector &right_hand_side) const;
 
 private:
-  std::unique_ptr<internal::GatheredSolver<dim>> solver;
-  bool is_factorized = false;
+  std::unique_ptr<internal::AssembledSolver<dim>> solver;
 };
 
 /// Solves the block system by GMRES, in a number of iterations that does not grow with the mesh.
 ///
-/// The preconditioner comes from the assembler's model, and the volumes balance to rounding at
-/// any tolerance. MPI must be initialised, also on one rank. The matrix and vector types are those
-/// of FluxConstraintAssembler, and all calls are collective.
+/// The preconditioner comes from the assembler's model. The matrix's own rows for the volumes are
+/// met to rounding at any tolerance. MPI must be initialised, also on one rank. The matrix and
+/// vector types are those of FluxConstraintAssembler, and all calls are collective.
 template <int dim>
 class BlockIterativeSolver {
 public:
@@ -58,7 +55,7 @@ public:
                      const BlockVector &right_hand_side) const;
 
 private:
-  std::unique_ptr<internal::AssembledIteration<dim>> iteration;
+  std::unique_ptr<internal::AssembledSolver<dim>> solver;
 };
 
 } // namespace dualflux

@@ -4,6 +4,14 @@
 
 namespace dualflux {
 
+enum class SolverType {
+  /// Direct for small problems and without MPI, else iterative. If the iteration fails on a
+  /// problem of moderate size, the direct solver takes over.
+  automatic,
+  direct,
+  iterative
+};
+
 /// Settings of the iterative solver.
 struct IterationSettings {
   /// The algebraic multigrid for the degree-one box matrix.

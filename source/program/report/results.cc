@@ -33,8 +33,8 @@ void record_probes(const Entry &entry, const Settings<dim> &settings, const Flow
 
 template <int dim>
 double imbalance_of_rounded_pressure(const FlowSolution<dim> &flow) {
-  internal::SystemOperator<dim> system(flow.internal_data()->shared_discretization);
-  system.scaling = flow.internal_data()->scaling;
+  internal::SystemOperator<dim> system(flow.internal_data()->shared_discretization,
+                                       flow.internal_data()->scaling);
   internal::FlowState<dim> afresh(system);
   afresh.fluxes = system.face_fluxes(flow.pressure(), internal::Data::included);
   afresh.evaluate_balance();

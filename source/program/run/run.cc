@@ -3,7 +3,7 @@
 #include "base/checksum.h"
 #include "base/common.h"
 #include "program/run/transport_run.h"
-#include "solvers/block_preconditioner.h"
+#include "solvers/iterative_solver.h"
 
 #include <dualflux/flow/adaptivity.h>
 #include <dualflux/io/vtu_output.h>
@@ -101,6 +101,7 @@ private:
     check_mesh();
     if (!flow) {
       flow = problem->solve();
+      problem->clear_solver();
       iterations = problem->statistics().iterations;
       stopwatch.lap();
     }
@@ -124,9 +125,8 @@ private:
                                                   "They conduct like the cell that they came from. "
                                                   "Use a finer mesh in place of refinements."),
                      results);
-    const auto &volumes = problem->dual_mesh().internal_data();
-    if (volumes->has_chosen_volumes && volumes->n_multipliers > internal::max_iterated_regions &&
-        settings.options.method == Method::conservative) {
+    if (internal::needs_direct_solver(*problem->dual_mesh().internal_data(),
+                                      settings.options.method == Method::conservative)) {
       JobSize job = domain.geology.job;
       job.is_direct = true;
       results.ranks.together([&] { job.check(case_file["Control volumes"].heading); });

@@ -1,4 +1,4 @@
-// Finds the connected parts of the mesh, which each have their own null vectors.
+#include "geometry/components.h"
 
 #include "base/disjoint_sets.h"
 #include "geometry/dual_data.h"
@@ -15,11 +15,7 @@ void share_minimum(DistributedVector &vector) {
 
 /// For each local unknown, the smallest global number in its component.
 template <int dim>
-std::vector<GlobalIndex> smallest_connected_dofs(const DualData<dim> &data) {
-  DisjointSets sets(data.n_local_dofs());
-  for (unsigned int c = 0; c < data.cells.size(); ++c)
-    for (unsigned int i = 1; i < data.dofs_per_cell; ++i)
-      sets.unite(data.dofs_of(c)[0], data.dofs_of(c)[i]);
+std::vector<GlobalIndex> smallest_connected_dofs(const DualData<dim> &data, DisjointSets sets) {
   for (unsigned int i = 0; i < data.masters.size(); ++i)
     for (const Weighted &master : data.masters[i])
       sets.unite(data.constrained_dofs[i], master.index);
@@ -46,25 +42,25 @@ std::vector<GlobalIndex> smallest_connected_dofs(const DualData<dim> &data) {
 }
 
 template <int dim>
-void assign_volumes_to_components(DualData<dim> &data) {
+void assign_volumes_to_components(const DualData<dim> &data, Components &components) {
+  const auto part_of_cell = [&](unsigned int c) { return components.of_dof[data.dofs_of(c)[0]]; };
   DistributedVector lowest(data.volumes);
   std::fill_n(lowest.begin(), data.n_local_volumes(), infinity);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c)
     for (unsigned int v = 0; v < data.reference.n_vertices(); ++v) {
-      double &component = lowest.local_element(data.volumes_of(c)[v]);
-      component = std::min<double>(component, data.component_of_cell(c));
+      double &part = lowest.local_element(data.volumes_of(c)[v]);
+      part = std::min<double>(part, part_of_cell(c));
     }
   share_minimum(lowest);
-  data.volume_components.assign(lowest.begin(), lowest.begin() + data.n_local_volumes());
+  components.of_volume.assign(lowest.begin(), lowest.begin() + data.n_local_volumes());
 
   if (data.has_chosen_volumes)
     data.communicator.together([&] {
       for (unsigned int c = 0; c < data.n_owned_cells; ++c)
         for (unsigned int v = 0; v < data.reference.n_vertices(); ++v) {
-          const unsigned int mine = data.component_of_cell(c);
-          const unsigned int other = data.volume_components[data.volumes_of(c)[v]];
-          if (mine != other &&
-              (data.components[mine].is_closed || data.components[other].is_closed))
+          const unsigned int mine = part_of_cell(c);
+          const unsigned int other = components.of_volume[data.volumes_of(c)[v]];
+          if (mine != other && (components[mine].is_closed || components[other].is_closed))
             refuse("The control volume at ", describe(data.cells[c]->vertex(v)),
                    " joins a closed part of the mesh to another part. Give each part its own "
                    "labels.");
@@ -75,8 +71,17 @@ void assign_volumes_to_components(DualData<dim> &data) {
 } // namespace
 
 template <int dim>
-void find_components(DualData<dim> &data) {
-  const std::vector<GlobalIndex> smallest = smallest_connected_dofs(data);
+Components find_components(const DualData<dim> &data,
+                           const std::function<void(const CouplingVisitor &)> &for_each_coupling) {
+  DisjointSets sets(data.n_local_dofs());
+  std::vector<bool> is_anchored(data.n_local_dofs(), false);
+  for_each_coupling([&](Range<unsigned int> dofs, bool anchors_pressure) {
+    for (std::size_t i = 1; i < dofs.size(); ++i)
+      sets.unite(dofs[0], dofs[i]);
+    if (anchors_pressure)
+      is_anchored[dofs[0]] = true;
+  });
+  const std::vector<GlobalIndex> smallest = smallest_connected_dofs(data, std::move(sets));
   std::vector<GlobalIndex> roots;
   for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
     if (smallest[i] == data.dofs->local_to_global(i))
@@ -84,29 +89,34 @@ void find_components(DualData<dim> &data) {
   roots = data.communicator.all_gather(roots);
   std::sort(roots.begin(), roots.end());
 
-  data.dof_components.resize(smallest.size());
+  Components components;
+  components.of_dof.resize(smallest.size());
   std::vector<double> is_open(roots.size(), 0.);
   for (unsigned int i = 0; i < smallest.size(); ++i) {
-    data.dof_components[i] =
+    components.of_dof[i] =
         std::lower_bound(roots.begin(), roots.end(), smallest[i]) - roots.begin();
-    if (data.dof_kinds[i] == DofKind::fixed)
-      is_open[data.dof_components[i]] = 1;
+    AssertIndexRange(components.of_dof[i], roots.size());
+    if (data.dof_kinds[i] == DofKind::fixed || is_anchored[i])
+      is_open[components.of_dof[i]] = 1;
   }
   data.communicator.reduce(is_open, MPI_MAX);
   for (const double open : is_open)
-    data.components.push_back({open == 0, true});
+    components.parts.push_back({open == 0, true});
 
-  assign_volumes_to_components(data);
+  assign_volumes_to_components(data, components);
   std::vector<double> has_free_volume = is_open;
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
     if (data.volume_kinds[v] != VolumeKind::constrained)
-      has_free_volume[data.volume_components[v]] = 1;
+      has_free_volume[components.of_volume[v]] = 1;
   data.communicator.reduce(has_free_volume, MPI_MAX);
   for (unsigned int i = 0; i < roots.size(); ++i)
-    data.components[i].is_fully_constrained = has_free_volume[i] == 0;
+    components.parts[i].is_fully_constrained = has_free_volume[i] == 0;
+  return components;
 }
 
-template void find_components(DualData<2> &);
-template void find_components(DualData<3> &);
+template Components find_components(const DualData<2> &,
+                                    const std::function<void(const CouplingVisitor &)> &);
+template Components find_components(const DualData<3> &,
+                                    const std::function<void(const CouplingVisitor &)> &);
 
 } // namespace dualflux::internal

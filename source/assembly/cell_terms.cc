@@ -1,0 +1,69 @@
+#include "assembly/cell_terms.h"
+
+namespace dualflux::internal {
+
+template <int dim>
+CellTerms<dim>::CellTerms(const DualData<dim> &data, const FlowModel<dim> &model)
+    : data(data), model(model), edge_fluxes(data, model, WeakForm<dim>::dual_faces(data)) {}
+
+template <int dim>
+void CellTerms<dim>::integrate_stiffness() {
+  stiffness.emplace(data, model, WeakForm<dim>::stiffness(data));
+}
+
+template <int dim>
+inline void CellTerms<dim>::describe(unsigned int cell, LocalTerm &term) const {
+  term.set_cell(data, cell);
+  const unsigned int *volumes = data.volumes_of(cell);
+  const unsigned int *faces = data.faces_of(cell);
+  const auto *edges = data.reference.edges.data();
+  const unsigned int n_edges = term.n_links = data.reference.n_edges();
+  for (unsigned int e = 0; e < n_edges; ++e)
+    term.links[e] = {volumes[edges[e].from], volumes[edges[e].to], faces[e]};
+}
+
+template <int dim>
+inline void CellTerms<dim>::multiply(unsigned int cell, const CellScaling &scaling,
+                                     const LocalProduct &product) const {
+  const double factor = scaling.factor(cell);
+  const auto add_gravity = [&](const CellMatrices &matrices, unsigned int n, double *values) {
+    if (const double *pull = product.with == Data::included ? matrices.gravity(cell) : nullptr)
+      for (unsigned int i = 0; i < n; ++i)
+        values[i] += factor * scaling.density(cell, model.density) * pull[i];
+  };
+  if (product.fluxes != nullptr) {
+    add_gravity(edge_fluxes, data.reference.n_edges(), product.fluxes);
+    edge_fluxes.add_product(cell, factor, product.pressure, product.fluxes);
+  }
+  if (product.forces != nullptr && product.pressure != nullptr) {
+    Assert(stiffness, dealii::ExcNotInitialized());
+    stiffness->add_transposed_product(cell, factor, product.pressure, product.forces);
+    add_gravity(*stiffness, data.dofs_per_cell, product.forces);
+  }
+  if (product.forces != nullptr && product.drops != nullptr)
+    edge_fluxes.add_transposed_product(cell, factor, product.drops, product.forces);
+}
+
+template <int dim>
+void CellTerms<dim>::apply(const CellScaling &scaling, const Sweep &sweep) const {
+  sweep_terms(data, *this, scaling, sweep);
+}
+
+template <int dim>
+void CellTerms<dim>::get_stiffness_rows(unsigned int cell, unsigned int /*n_dofs*/,
+                                        const CellScaling &scaling, unsigned int first,
+                                        unsigned int count, double *rows) const {
+  Assert(stiffness, dealii::ExcNotInitialized());
+  stiffness->get_rows(cell, scaling.factor(cell), first, count, rows);
+}
+
+template <int dim>
+void CellTerms<dim>::get_flux_rows(unsigned int cell, const LocalTerm &term,
+                                   const CellScaling &scaling, double *rows) const {
+  edge_fluxes.get_rows(cell, scaling.factor(cell), 0, term.n_links, rows);
+}
+
+template class CellTerms<2>;
+template class CellTerms<3>;
+
+} // namespace dualflux::internal

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "fields/flow_state.h"
+#include "solvers/solve_driver.h"
+
+namespace dualflux::internal {
+
+/// The system of a model's local terms, and its solutions as flows. It solves once, or again and
+/// again as the data change. All calls are collective.
+template <int dim>
+class FlowSolver final : private LinearSystem<dim> {
+public:
+  FlowSolver(std::shared_ptr<const Discretization<dim>> discretization,
+             const SolveOptions &options);
+
+  /// Takes another model on the same dual mesh.
+  void set_discretization(std::shared_ptr<const Discretization<dim>> discretization);
+
+  /// Starts from the last solution.
+  std::shared_ptr<const FlowState<dim>> solve(const CellScaling &scaling = {});
+
+  /// Makes the next solve independent of the earlier ones, down to the last bit.
+  void forget();
+
+  SolverType type() const { return driver.type(); }
+  /// Of the last solve.
+  unsigned int n_iterations() const { return driver.n_iterations(); }
+
+private:
+  NullSpace<dim> null_space() const override { return {data, system.discretization->components}; }
+  std::vector<double> levels() const override;
+  std::vector<MatrixEntry> entries() const override;
+  void vmult(SystemVector &result, const SystemVector &x) const override;
+  void outflows(DistributedVector &result, const DistributedVector &pressure) const override;
+  void residual(SystemVector &result, const SystemVector &x) const override;
+  double measure_balance(const SystemVector &x, DistributedVector &deficit) override;
+  double correct_balance(const DistributedVector &correction, DistributedVector &deficit) override;
+  double evaluate_deficit(DistributedVector &deficit);
+
+  const bool with_multipliers;
+  SystemOperator<dim> system;
+  const DualData<dim> &data;
+  SolveDriver<dim> driver;
+  /// The flow that the present solve is balancing.
+  std::shared_ptr<FlowState<dim>> state;
+};
+
+} // namespace dualflux::internal

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "solvers/null_space.h"
+#include "solvers/sparse_lu.h"
+
+namespace dualflux::internal {
+
+/// A block system M x = b as the SolveDriver sees it, whether it comes from local terms or from a
+/// user's matrix. Its vectors are zero at constrained unknowns and at volumes without multiplier.
+/// All calls are collective.
+template <int dim>
+class LinearSystem {
+public:
+  virtual ~LinearSystem() = default;
+
+  virtual NullSpace<dim> null_space() const = 0;
+
+  /// For each component, a constant near its pressure. A solve starts there, and measures its error
+  /// against the pressure's variation from it.
+  virtual std::vector<double> levels() const = 0;
+
+  /// This rank's entries of M, with the volumes numbered after all the unknowns.
+  virtual std::vector<MatrixEntry> entries() const = 0;
+
+  /// result = M x
+  virtual void vmult(SystemVector &result, const SystemVector &x) const = 0;
+  /// result = B pressure
+  virtual void outflows(DistributedVector &result, const DistributedVector &pressure) const = 0;
+  /// result = b - M x
+  virtual void residual(SystemVector &result, const SystemVector &x) const = 0;
+
+  /// Sets the outflow that each volume lacks, and returns the largest over the scale of the flow.
+  virtual double measure_balance(const SystemVector &x, DistributedVector &deficit) = 0;
+
+  /// The same after a correction to the pressure. Corrections are far below the last digit of a
+  /// pressure of 1e7, so their fluxes are evaluated apart, as if in extended precision.
+  virtual double correct_balance(const DistributedVector &correction,
+                                 DistributedVector &deficit) = 0;
+};
+
+} // namespace dualflux::internal

@@ -1,0 +1,166 @@
+#include "solvers/solve_driver.h"
+
+namespace dualflux::internal {
+
+namespace {
+
+/// Relative to the scale of the flow: the imbalance aimed at, and the one that counts as a failure.
+constexpr double balance_target = 1e-14;
+constexpr double balance_limit = 1e-10;
+
+/// In unknowns, from timings of Q2 on boxes. A single solve is direct, and so exact, while that
+/// takes under a second; a series of solves iterates as soon as that is faster. Last, where
+/// factorising is still affordable.
+template <int dim>
+constexpr GlobalIndex single_direct_limit = dim == 2 ? 30000 : 10000;
+template <int dim>
+constexpr GlobalIndex series_direct_limit = dim == 2 ? 3000 : 1000;
+template <int dim>
+constexpr GlobalIndex fallback_limit = dim == 2 ? 1000000 : 150000;
+
+/// The change in a cell's mobility after which the preconditioner is rebuilt.
+constexpr double stale_ratio = 1.3;
+
+template <int dim>
+SolverType choose_solver(const DualData<dim> &data, const SolveOptions &options) {
+  if (options.type != SolverType::automatic)
+    return options.type;
+  const bool is_small =
+      data.dofs->size() < (options.is_series ? series_direct_limit<dim> : single_direct_limit<dim>);
+  return is_small || needs_direct_solver(data, options.with_multipliers) ||
+                 !dealii::Utilities::MPI::job_supports_mpi()
+             ? SolverType::direct
+             : SolverType::iterative;
+}
+
+} // namespace
+
+template <int dim>
+SolveDriver<dim>::SolveDriver(std::shared_ptr<const DualData<dim>> dual_data, SolveOptions given)
+    : shared_data(std::move(dual_data)), data(*shared_data), options(std::move(given)),
+      solver_type(choose_solver(data, options)), direct(data, options.with_multipliers) {
+  reinit_system_vector(x, data);
+}
+
+template <int dim>
+void SolveDriver<dim>::factorize(const LinearSystem<dim> &system) {
+  Assert(solver_type == SolverType::direct, dealii::ExcInternalError());
+  direct.factorize(system.entries(), system.null_space().components);
+}
+
+template <int dim>
+void SolveDriver<dim>::precondition(const SystemOperator<dim> &model) {
+  Assert(solver_type == SolverType::iterative, dealii::ExcInternalError());
+  bool is_stale = !iterative || discretization_at_setup.lock() != model.discretization;
+  for (unsigned int c = 0; c < data.n_owned_cells && !is_stale; ++c) {
+    const double ratio =
+        model.scaling.factor(c) / (factors_at_setup.empty() ? 1. : factors_at_setup[c]);
+    is_stale = std::max(ratio, 1 / ratio) > stale_ratio;
+  }
+  if (!data.communicator.any(is_stale))
+    return;
+  iterative.reset();
+  iterative =
+      std::make_unique<IterativeSolver<dim>>(model, options.with_multipliers, options.iteration);
+  discretization_at_setup = model.discretization;
+  factors_at_setup = model.scaling.mobility_factors;
+}
+
+template <int dim>
+void SolveDriver<dim>::consistent_residual(const LinearSystem<dim> &system,
+                                           SystemVector &residual) const {
+  system.residual(residual, x);
+  system.null_space().make_dof_load_consistent(residual.block(0));
+  system.null_space().make_volume_load_consistent(residual.block(1));
+}
+
+template <int dim>
+void SolveDriver<dim>::solve(LinearSystem<dim> &system) {
+  data.check_unchanged();
+  iterations = 0;
+  const std::vector<double> levels = system.levels();
+  const std::vector<unsigned int> &part_of = system.null_space().components.of_dof;
+  // A solve that fails leaves nothing to start from.
+  if (!std::exchange(has_solution, false)) {
+    x = 0;
+    for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
+      x.block(0).local_element(i) = levels[part_of[i]];
+  }
+
+  SystemVector residual(x);
+  SystemVector correction(x);
+  if (solver_type == SolverType::direct) {
+    // The second pass removes the rounding of the assembled matrix, which high contrast magnifies.
+    for (unsigned int pass = 0; pass < 2; ++pass) {
+      consistent_residual(system, residual);
+      direct.solve(correction, residual);
+      x += correction;
+    }
+  } else {
+    double variation = 0;
+    for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
+      if (data.dof_kinds[i] == DofKind::free)
+        variation += std::pow(x.block(0).local_element(i) - levels[part_of[i]], 2);
+    consistent_residual(system, residual);
+    iterations =
+        iterative->solve(system, correction, residual, std::sqrt(data.communicator.sum(variation)));
+    x += correction;
+  }
+  restore_balance(system);
+  has_solution = true;
+}
+
+/// Repeats p += P F⁻¹ (g - B p), which balances the volumes however early the iteration stopped.
+template <int dim>
+void SolveDriver<dim>::restore_balance(LinearSystem<dim> &system) {
+  SystemVector deficit;
+  reinit_system_vector(deficit, data);
+  double imbalance = system.measure_balance(x, deficit.block(1));
+  if (!options.with_multipliers)
+    return;
+  SystemVector correction(deficit);
+  for (double previous = infinity; imbalance > balance_target && imbalance < previous / 2;) {
+    previous = imbalance;
+    system.null_space().make_volume_load_consistent(deficit.block(1));
+    if (solver_type == SolverType::direct) {
+      direct.solve(correction, deficit);
+      x.block(1) += correction.block(1);
+    } else
+      iterations += iterative->restore_balance(system, correction.block(0), deficit.block(1),
+                                               0.3 * balance_target / previous);
+    x.block(0) += correction.block(0);
+    imbalance = system.correct_balance(correction.block(0), deficit.block(1));
+  }
+  if (imbalance <= balance_limit)
+    return;
+  if (data.has_chosen_volumes)
+    refuse_dependent_constraints();
+  throw SolverError(concatenate(
+      "The solver could not balance the control volumes: the worst is off by ", imbalance,
+      " of the throughput. Use the direct solver, or reduce the contrast in mobility by removing "
+      "nearly impermeable cells."));
+}
+
+template <int dim>
+void SolveDriver<dim>::prepare_and_solve(LinearSystem<dim> &system,
+                                         const SystemOperator<dim> &model) {
+  if (solver_type == SolverType::iterative) {
+    try {
+      precondition(model);
+      return solve(system);
+    } catch (const SolverError &) {
+      if (options.type != SolverType::automatic || data.dofs->size() > fallback_limit<dim>)
+        throw;
+    }
+    solver_type = SolverType::direct;
+    forget_solution();
+    forget_preconditioner();
+  }
+  factorize(system);
+  solve(system);
+}
+
+template class SolveDriver<2>;
+template class SolveDriver<3>;
+
+} // namespace dualflux::internal

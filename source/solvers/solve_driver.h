@@ -1,0 +1,66 @@
+#pragma once
+
+#include "solvers/gathered_solver.h"
+#include "solvers/iterative_solver.h"
+
+namespace dualflux::internal {
+
+struct SolveOptions {
+  /// Without multipliers it solves the Galerkin system.
+  bool with_multipliers = true;
+  SolverType type = SolverType::automatic;
+  IterationSettings iteration;
+  /// Whether many solves will follow each other, which favours iterating.
+  bool is_series = false;
+};
+
+/// Solves block systems on one dual mesh, one after the other, and balances them to rounding. It
+/// keeps the last solution, the direct solver's ordering and the preconditioner between them. All
+/// calls are collective.
+template <int dim>
+class SolveDriver {
+public:
+  SolveDriver(std::shared_ptr<const DualData<dim>> dual_data, SolveOptions options);
+
+  /// Prepares the direct solver for a new matrix.
+  void factorize(const LinearSystem<dim> &system);
+
+  /// Prepares the iterative solver. The operator must outlive its use, and may go on changing. The
+  /// preconditioner is kept while it suits the operator.
+  void precondition(const SystemOperator<dim> &model);
+
+  /// Solves with what was prepared, starting from the last solution.
+  void solve(LinearSystem<dim> &system);
+
+  /// Prepares and solves. If the driver chose to iterate and that fails, it factorises instead.
+  void prepare_and_solve(LinearSystem<dim> &system, const SystemOperator<dim> &model);
+
+  /// The next solve starts afresh. After both, it does not depend on earlier ones in any bit.
+  void forget_solution() { has_solution = false; }
+  void forget_preconditioner() { iterative.reset(); }
+
+  /// Not normalised, and with any values at the constrained unknowns.
+  const SystemVector &solution() const { return x; }
+  SolverType type() const { return solver_type; }
+  /// Of the last solve.
+  unsigned int n_iterations() const { return iterations; }
+
+private:
+  void consistent_residual(const LinearSystem<dim> &system, SystemVector &residual) const;
+  void restore_balance(LinearSystem<dim> &system);
+
+  const std::shared_ptr<const DualData<dim>> shared_data;
+  const DualData<dim> &data;
+  const SolveOptions options;
+  SolverType solver_type;
+  GatheredSolver<dim> direct;
+  std::unique_ptr<IterativeSolver<dim>> iterative;
+  /// What the preconditioner was built from.
+  std::weak_ptr<const Discretization<dim>> discretization_at_setup;
+  std::vector<double> factors_at_setup;
+  SystemVector x;
+  bool has_solution = false;
+  unsigned int iterations = 0;
+};
+
+} // namespace dualflux::internal
