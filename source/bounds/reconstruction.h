@@ -43,12 +43,4 @@ private:
   std::vector<double> parameters;
 };
 
-/// The lowest set bit.
-inline unsigned int first_sub_cell(unsigned int bits) {
-  unsigned int vertex = 0;
-  while ((bits >> vertex & 1U) == 0)
-    ++vertex;
-  return vertex;
-}
-
 } // namespace dualflux::internal

@@ -11,7 +11,7 @@ constexpr double barrier_contrast = 20;
 
 /// One of the sub-cells around a vertex.
 template <int dim>
-struct Wedge {
+struct SubCellFlow {
   GlobalIndex volume;
   std::array<GlobalIndex, dim> edge_ends;
   double conductance;
@@ -41,8 +41,8 @@ std::vector<double> cell_conductances(const FlowState<dim> &state, double &dissi
 
 /// The sub-cells of the owned volumes at which the conductance jumps, sorted by volume.
 template <int dim>
-std::vector<Wedge<dim>> wedges_at_jumps(const FlowState<dim> &state,
-                                        const std::vector<double> &conductances) {
+std::vector<SubCellFlow<dim>> wedges_at_jumps(const FlowState<dim> &state,
+                                              const std::vector<double> &conductances) {
   const auto &data = state.data;
   DistributedVector best(data.volumes);
   DistributedVector best_resistance(data.volumes);
@@ -59,7 +59,7 @@ std::vector<Wedge<dim>> wedges_at_jumps(const FlowState<dim> &state,
   }
 
   const std::vector<unsigned int> owners = data.volume_owners();
-  std::map<unsigned int, std::vector<Wedge<dim>>> outgoing;
+  std::map<unsigned int, std::vector<SubCellFlow<dim>>> outgoing;
   std::vector<double> differences(data.dofs_per_cell);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
     const unsigned int *volumes = data.volumes_of(c);
@@ -79,7 +79,7 @@ std::vector<Wedge<dim>> wedges_at_jumps(const FlowState<dim> &state,
     }
     for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
       if (has_jump(volumes[v]) && data.hanging_vertices.count(data.dofs_of(c)[v]) == 0) {
-        Wedge<dim> wedge = {
+        SubCellFlow<dim> wedge = {
             data.volumes->local_to_global(volumes[v]), {}, conductances[c], outflows[v]};
         for (unsigned int axis = 0; axis < dim; ++axis)
           wedge.edge_ends[axis] = data.dofs->local_to_global(
@@ -87,7 +87,7 @@ std::vector<Wedge<dim>> wedges_at_jumps(const FlowState<dim> &state,
         outgoing[owners[volumes[v]]].push_back(wedge);
       }
   }
-  std::vector<Wedge<dim>> wedges;
+  std::vector<SubCellFlow<dim>> wedges;
   for (auto &message : data.communicator.exchange(std::move(outgoing)))
     wedges.insert(wedges.end(), message.second.begin(), message.second.end());
   std::sort(wedges.begin(), wedges.end(), [](auto &a, auto &b) { return a.volume < b.volume; });
@@ -102,7 +102,7 @@ struct Leak {
 
 /// The exchange between groups of permeable sub-cells that share no face.
 template <int dim>
-Leak leak_between(const Range<Wedge<dim>> &wedges) {
+Leak leak_between(const Range<SubCellFlow<dim>> &wedges) {
   double best = 0;
   for (const auto &wedge : wedges)
     best = std::max(best, wedge.conductance);

@@ -112,6 +112,7 @@ struct DarcyProblem<dim>::Parts {
   SolverStatistics statistics;
   /// What the dual mesh refers to. It shares this, and so may outlive the problem.
   struct Foundation {
+    std::shared_ptr<const internal::TornData<dim>> torn;
     dealii::DoFHandler<dim> dof_handler;
     dealii::AffineConstraints<double> constraints;
   };
@@ -124,12 +125,11 @@ struct DarcyProblem<dim>::Parts {
 namespace internal {
 namespace {
 
+/// A torn triangulation knows its own geometry.
 template <int dim>
-const dealii::Mapping<dim> &linear_mapping(const dealii::Triangulation<dim> &triangulation) {
-  const ReferenceDual<dim> refuses_unsupported_cells(triangulation);
-  return triangulation.get_reference_cells()
-      .front()
-      .template get_default_linear_mapping<dim, dim>();
+const dealii::Mapping<dim> &default_mapping(const dealii::Triangulation<dim> &triangulation) {
+  const auto torn = TornData<dim>::of(triangulation);
+  return torn ? *torn->mapping : linear_mapping(triangulation);
 }
 
 } // namespace
@@ -139,8 +139,8 @@ template <int dim>
 DarcyProblem<dim>::DarcyProblem(const dealii::Triangulation<dim> &triangulation,
                                 unsigned int degree, const FlowModel<dim> &model,
                                 const AdditionalData &options)
-    : DarcyProblem(internal::linear_mapping(triangulation), triangulation, degree, model, options) {
-}
+    : DarcyProblem(internal::default_mapping(triangulation), triangulation, degree, model,
+                   options) {}
 
 template <int dim>
 DarcyProblem<dim>::DarcyProblem(const dealii::Mapping<dim> &mapping,
@@ -149,6 +149,7 @@ DarcyProblem<dim>::DarcyProblem(const dealii::Mapping<dim> &mapping,
                                 const AdditionalData &options)
     : parts(std::make_unique<Parts>(options)) {
   const bool is_simplex = internal::ReferenceDual<dim>(triangulation).is_simplex;
+  parts->foundation->torn = internal::TornData<dim>::of(triangulation);
   parts->foundation->dof_handler.reinit(triangulation);
   parts->foundation->dof_handler.distribute_dofs(*internal::make_element<dim>(is_simplex, degree));
   parts->build(mapping, parts->foundation->dof_handler, dealii::AffineConstraints<double>(), model);

@@ -48,10 +48,8 @@ template <int dim>
 CellVertex sub_cell_behind(const DualData<dim> &data, const typename DualData<dim>::Cell &cell,
                            unsigned int face, unsigned int vertex) {
   const auto find_in = [&](const CellIterator<dim> &other, unsigned int index) -> CellVertex {
-    for (const unsigned int v : other->vertex_indices())
-      if (other->vertex_index(v) == index)
-        return {data.number_of(other), v};
-    return {no_index, no_index};
+    const unsigned int v = local_vertex<dim>(other, index);
+    return {v != no_index ? data.number_of(other) : no_index, v};
   };
   CellVertex found = {no_index, no_index};
   if (cell->face(face)->has_children())
@@ -63,6 +61,33 @@ CellVertex sub_cell_behind(const DualData<dim> &data, const typename DualData<di
   else
     found = find_in(cell->neighbor(face), cell->vertex_index(vertex));
   return found;
+}
+
+template <int dim>
+void find_seam_faces(DualData<dim> &data, FaceTable<dim> &table) {
+  const Seams<dim> &seams = data.torn->seams;
+  // The faces of a joint's portions, from the volumes on its two sides.
+  const auto faces_of = [&](const Joint &joint, const auto &face_between) {
+    typename DualData<dim>::PortionFaces faces;
+    faces.fill(no_index);
+    const auto &portions = seams.shapes[joint.shape].portions;
+    for (unsigned int p = 0; p < portions.size(); ++p)
+      faces[p] = face_between(std::array{data.volumes_of(joint.cells[0])[portions[p][0]],
+                                         data.volumes_of(joint.cells[1])[portions[p][1]]});
+    return faces;
+  };
+  const auto interior = [&](const std::array<unsigned int, 2> &volumes) {
+    return volumes[0] == volumes[1] ? no_index : table.face(volumes[0], volumes[1], interior_id);
+  };
+  for (unsigned int i = 0; i < seams.pieces.n_owned; ++i)
+    data.seam_faces.push_back(faces_of(seams.pieces.items[i], interior));
+  for (unsigned int i = 0; i < seams.contacts.n_owned; ++i)
+    data.contact_faces.push_back(faces_of(seams.contacts.items[i], interior));
+  for (unsigned int i = 0; i < seams.seals.n_owned; ++i)
+    for (unsigned int side = 0; side < 2; ++side)
+      data.seal_faces.push_back(faces_of(seams.seals.items[i], [&](const auto &volumes) {
+        return table.face(volumes[side], no_index, seam_boundary_id);
+      }));
 }
 
 template <int dim>
@@ -85,7 +110,11 @@ void find_local_faces(DualData<dim> &data) {
     for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
       for (unsigned int axis = 0; axis < dim; ++axis) {
         const unsigned int face = data.reference.sub_cells[v].cell_face[axis];
-        if (cell->at_boundary(face))
+        if (cell->at_boundary(face) && cell->face(face)->boundary_id() == seam_boundary_id) {
+          if (!data.torn)
+            refuse("The triangulation is a copy of a torn one, which does not know its seams. Use "
+                   "TornMesh::get_triangulation() itself.");
+        } else if (cell->at_boundary(face))
           data.side_pieces.push_back(
               {c, v, axis, no_index, no_index,
                table.face(volumes[v], no_index, cell->face(face)->boundary_id())});
@@ -98,6 +127,8 @@ void find_local_faces(DualData<dim> &data) {
         }
       }
   }
+  if (data.torn)
+    find_seam_faces(data, table);
 }
 
 /// A face in global numbers: inside, outside, boundary id.
@@ -196,7 +227,7 @@ void share_faces(DualData<dim> &data) {
 
 template <int dim>
 void connect_volumes(DualData<dim> &data) {
-  find_local_faces(data);
+  data.communicator.together([&] { find_local_faces(data); });
   if (data.communicator.size() > 1)
     share_faces(data);
   const unsigned int n_owned = data.n_owned_volumes();

@@ -44,13 +44,18 @@ DualData<dim>::DualData(const dealii::Mapping<dim> &mapping,
                         const dealii::DoFHandler<dim> &dof_handler,
                         const dealii::AffineConstraints<double> &constraints,
                         const VolumeChoice<dim> &choice)
-    : mapping(mapping), dof_handler(dof_handler), element(supported_element(dof_handler)),
-      constraints(constraints),
+    : torn(TornData<dim>::of(dof_handler.get_triangulation())), mapping(mapping),
+      dof_handler(dof_handler), element(supported_element(dof_handler)), constraints(constraints),
       communicator(compat::communicator_of(dof_handler.get_triangulation())),
       reference(dof_handler.get_triangulation()), dofs_per_cell(element.n_dofs_per_cell()),
       has_chosen_volumes(choice.vertex_label || choice.cell_label) {
-  if (!mapping.is_compatible_with(element.reference_cell()))
-    refuse("The mapping does not fit the cells. Use MappingQ on cubes and MappingFE on simplices.");
+  check_mapping_fits(mapping, dof_handler.get_triangulation());
+  if (torn) {
+    torn->check_unchanged();
+    if (&mapping != torn->mapping.get() && !(is_straight(mapping) && is_straight(*torn->mapping)))
+      refuse("A torn triangulation has no manifolds of its own. Give the mapping to the TornMesh, "
+             "and use its get_mapping() here.");
+  }
   if (choice.vertex_label && choice.cell_label)
     refuse("The control volumes have both a vertex label and a cell label. Give only one.");
   communicator.together([&] {
@@ -67,6 +72,11 @@ DualData<dim>::DualData(const dealii::Mapping<dim> &mapping,
   components = find_components(*this, [&](const CouplingVisitor &couple) {
     for (unsigned int c = 0; c < n_owned_cells; ++c)
       couple(dof_range(c), false);
+    for (unsigned int i = 0; torn && i < torn->seams.pieces.n_owned; ++i) {
+      const auto [first, second] = torn->seams.pieces.items[i].cells;
+      const std::array<unsigned int, 2> ends = {dofs_of(first)[0], dofs_of(second)[0]};
+      couple({ends.data(), ends.data() + 2}, false);
+    }
   });
   change_listener =
       dof_handler.get_triangulation().signals.any_change.connect([this] { has_changed = true; });
@@ -87,6 +97,8 @@ void DualData<dim>::list_cells_and_dofs() {
   global.reserve(cells.size() * dofs_per_cell);
   std::vector<GlobalIndex> indices(dofs_per_cell);
   for (unsigned int c = 0; c < cells.size(); ++c) {
+    Assert(!torn || cells[c]->index() == static_cast<int>(c),
+           dealii::ExcMessage("Seams refer to torn cells by their local numbers."));
     cell_of_active_index[cells[c]->active_cell_index()] = c;
     cells[c]->get_dof_indices(indices);
     global.insert(global.end(), indices.begin(), indices.end());
@@ -219,6 +231,8 @@ double DualData<dim>::diameter(unsigned int cell) const {
 
 template <int dim>
 void DualData<dim>::check_unchanged() const {
+  if (torn)
+    torn->check_unchanged();
   if (has_changed || dof_handler.n_dofs() != dofs->size())
     refuse("The triangulation or its unknowns changed after the DualMesh was built. Build a new "
            "DualMesh, and new objects from it.");

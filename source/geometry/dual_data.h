@@ -4,7 +4,7 @@
 #include "base/communicator.h"
 #include "geometry/components.h"
 #include "geometry/mapped_points.h"
-#include "geometry/reference_dual.h"
+#include "geometry/torn_data.h"
 
 #include <dualflux/geometry/dual_mesh.h>
 
@@ -50,11 +50,14 @@ struct SidePiece {
 /// the locally owned cells, unknowns and volumes first.
 template <int dim>
 struct DualData {
+  using PortionFaces = std::array<unsigned int, 1U << (dim - 1)>;
   using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
   DualData(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
            const dealii::AffineConstraints<double> &constraints, const VolumeChoice<dim> &choice);
 
+  /// Null unless the triangulation is torn.
+  const std::shared_ptr<const TornData<dim>> torn;
   /// Keeps the handler and the constraints alive where they are not the user's own.
   mutable std::shared_ptr<void> owner;
   const dealii::Mapping<dim> &mapping;
@@ -94,6 +97,10 @@ struct DualData {
   /// The face of each edge of each owned cell; no_index where both ends are in one volume.
   std::vector<unsigned int> edge_faces;
   std::vector<SidePiece> side_pieces;
+  /// The faces of the portions of this rank's own seam pieces and contacts, likewise.
+  std::vector<PortionFaces> seam_faces, contact_faces;
+  /// The same for its seals, on the first side and then on the second.
+  std::vector<PortionFaces> seal_faces;
   std::map<unsigned int, std::vector<unsigned int>> faces_sent, faces_received;
 
   /// As the geometry makes them. A Discretization has those that its terms make.
@@ -117,8 +124,17 @@ struct DualData {
   const unsigned int *faces_of(unsigned int cell) const {
     return &edge_faces[std::size_t{cell} * reference.n_edges()];
   }
+  /// Of a cell of the triangulation, or of the one that it was torn from.
   unsigned int number_of(const CellIterator<dim> &cell) const {
-    return cell_of_active_index[cell->active_cell_index()];
+    const bool is_original = torn && &cell->get_triangulation() == torn->original;
+    return (is_original ? torn->numbers : cell_of_active_index)[cell->active_cell_index()];
+  }
+  /// The cell as users' callables know it: that of the original, if the triangulation is torn.
+  CellIterator<dim> user_cell(unsigned int cell) const {
+    return torn ? torn->original_cells[cell] : CellIterator<dim>(cells[cell]);
+  }
+  const dealii::Triangulation<dim> &user_triangulation() const {
+    return torn ? *torn->original : dof_handler.get_triangulation();
   }
   /// +1 if the normal of the face points out of the volume, else -1.
   double sign(unsigned int face, unsigned int volume) const {

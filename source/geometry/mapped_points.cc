@@ -1,5 +1,7 @@
 #include "geometry/mapped_points.h"
 
+#include "geometry/reference_dual.h"
+
 #include <deal.II/fe/mapping_cartesian.h>
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
@@ -15,6 +17,14 @@ bool is_straight(const dealii::Mapping<dim> &mapping) {
   if (const auto *simplex = dynamic_cast<const dealii::MappingFE<dim> *>(&mapping))
     return simplex->get_degree() == 1;
   return dynamic_cast<const dealii::MappingCartesian<dim> *>(&mapping) != nullptr;
+}
+
+template <int dim>
+const dealii::Mapping<dim> &linear_mapping(const dealii::Triangulation<dim> &triangulation) {
+  const ReferenceDual<dim> refuses_unsupported_cells(triangulation);
+  return triangulation.get_reference_cells()
+      .front()
+      .template get_default_linear_mapping<dim, dim>();
 }
 
 template <int dim>
@@ -87,6 +97,8 @@ void MappedPoints<dim>::reinit(const CellIterator<dim> &cell) {
 
 template bool is_straight(const dealii::Mapping<2> &);
 template bool is_straight(const dealii::Mapping<3> &);
+template const dealii::Mapping<2> &linear_mapping(const dealii::Triangulation<2> &);
+template const dealii::Mapping<3> &linear_mapping(const dealii::Triangulation<3> &);
 template class MappedPoints<2>;
 template class MappedPoints<3>;
 

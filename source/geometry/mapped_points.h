@@ -14,6 +14,17 @@ namespace dualflux::internal {
 template <int dim>
 bool is_straight(const dealii::Mapping<dim> &mapping);
 
+/// That map for a triangulation. Refuses one of unsupported cells.
+template <int dim>
+const dealii::Mapping<dim> &linear_mapping(const dealii::Triangulation<dim> &triangulation);
+
+template <int dim>
+void check_mapping_fits(const dealii::Mapping<dim> &mapping,
+                        const dealii::Triangulation<dim> &triangulation) {
+  if (!mapping.is_compatible_with(triangulation.get_reference_cells().front()))
+    refuse("The mapping does not fit the cells. Use MappingQ on cubes and MappingFE on simplices.");
+}
+
 /// The images of fixed reference points, and the Jacobians there, cell after cell. Affine cells
 /// bypass FEValues, which would otherwise dominate the assembly.
 template <int dim>

@@ -98,6 +98,40 @@ void measure_side_pieces(DualData<dim> &data, unsigned int n_points) {
   }
 }
 
+template <int dim>
+void measure_seams(DualData<dim> &data, unsigned int n_points) {
+  const Seams<dim> &seams = data.torn->seams;
+  std::vector<SeamRule<dim>> rules;
+  std::vector<MappedPoints<dim>> all_mapped;
+  for (const SeamShape<dim> &shape : seams.shapes)
+    all_mapped.push_back(
+        data.mapped(rules.emplace_back(shape, data.reference, n_points).points[0]));
+  // Adds the portions of a piece to their faces, with the normal out of one side.
+  const auto measure = [&](const SeamPiece &piece, const auto &faces, unsigned int side) {
+    const SeamRule<dim> &rule = rules[piece.shape];
+    auto &mapped = all_mapped[piece.shape];
+    mapped.reinit(data.cells[piece.cells[0]]);
+    for (unsigned int q = 0; q < rule.size(); ++q) {
+      const Tensor<1, dim> area = (side == 0 ? 1. : -1.) * mapped.area(q, rule.elements[q]);
+      const Point<dim> point = mapped.point(q);
+      const double size = area.norm();
+      for (unsigned int p = 0; p < rule.shares.m(); ++p)
+        if (faces[p] != no_index) {
+          const unsigned int vertex = seams.shapes[piece.shape].portions[p][side];
+          FaceData<dim> &face = data.faces[faces[p]];
+          face.measure += rule.shares(p, q) * size;
+          face.area += data.sign(faces[p], data.volumes_of(piece.cells[side])[vertex]) *
+                       rule.shares(p, q) * area;
+          face.center += rule.shares(p, q) * size * point;
+        }
+    }
+  };
+  for (unsigned int i = 0; i < seams.pieces.n_owned; ++i)
+    measure(seams.pieces.items[i], data.seam_faces[i], 0);
+  for (unsigned int i = 0; i < 2 * seams.seals.n_owned; ++i)
+    measure(seams.seals.items[i / 2], data.seal_faces[i], i % 2);
+}
+
 template <int dim, typename Member>
 void sum_face_member(DualData<dim> &data, const Member &member) {
   std::vector<double> values(data.faces.size());
@@ -128,6 +162,9 @@ void measure_volumes(DualData<dim> &data) {
         measure_cell(data, c, gauss, general, moments);
       }
     measure_side_pieces(data, n_points);
+    // The rule interpolates, and so needs one point more.
+    if (data.torn)
+      measure_seams(data, n_points + 1);
   });
 
   std::for_each(moments.begin(), moments.end(), sum_and_share);
@@ -147,7 +184,10 @@ void measure_volumes(DualData<dim> &data) {
     }
   }
   for (auto &face : data.faces)
-    face.center /= face.measure;
+    if (face.measure > 0 || face.outside == no_index)
+      face.center /= face.measure;
+    else
+      face.center = (data.volume_centers[face.inside] + data.volume_centers[face.outside]) / 2;
 }
 
 template void measure_volumes(DualData<2> &);

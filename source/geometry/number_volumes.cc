@@ -46,13 +46,10 @@ DistributedVector find_hanging_vertices(DualData<dim> &data) {
       return;
     const auto around = hanging_mesh_vertices(data);
     if (!around.empty() && data.reference.is_simplex)
-      refuse("The simplex mesh has hanging nodes, which only cubes may have. Refine it "
-             "uniformly, or convert it with split_into_cubes() first.");
+      refuse_hanging_simplices();
     for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
       const auto &cell = data.cells[c];
-      if (cell->level() > 0 && cell->parent()->n_children() != 1U << dim)
-        refuse("The cell at ", describe(cell->center()),
-               " was refined anisotropically. Refine in all directions at once.");
+      check_isotropic_refinement<dim>(cell);
       for (const unsigned int v : cell->vertex_indices())
         if (const auto found = around.find(cell->vertex_index(v)); found != around.end()) {
           const unsigned int dof = data.dofs_of(c)[v];
@@ -129,7 +126,7 @@ std::vector<std::int64_t> label_sub_cells(const DualData<dim> &data,
         const auto vertices = data.mapping.get_vertices(cell);
         for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
           labels.push_back(choice.cell_label
-                               ? choice.cell_label(cell)
+                               ? choice.cell_label(data.user_cell(data.number_of(cell)))
                                : choice.vertex_label(vertices[anchors[labels.size()]]));
       }
     });

@@ -57,6 +57,7 @@ public:
 
   unsigned int n_vertices() const { return static_cast<unsigned int>(sub_cells.size()); }
   unsigned int n_edges() const { return static_cast<unsigned int>(edges.size()); }
+  const Point<dim> &vertex(unsigned int v) const { return sub_cells[v].corners.front(); }
   Point<dim> center() const { return sub_cells.front().corners.back(); }
 
   /// The degree-one shape function of a vertex. A point lies in the sub-cell whose is largest.
@@ -79,5 +80,26 @@ public:
 private:
   std::vector<unsigned int> face_vertex_bits;
 };
+
+/// The lowest of the sub-cells that some bits stand for.
+inline unsigned int first_sub_cell(unsigned int bits) {
+  unsigned int vertex = 0;
+  while ((bits >> vertex & 1U) == 0)
+    ++vertex;
+  return vertex;
+}
+
+/// Sub-cells at hanging nodes are known only for cubes that are halved along every axis.
+[[noreturn]] inline void refuse_hanging_simplices() {
+  refuse("The simplex mesh has hanging nodes, which only cubes may have. Refine it uniformly, or "
+         "convert it with split_into_cubes() first.");
+}
+
+template <int dim>
+void check_isotropic_refinement(const CellIterator<dim> &cell) {
+  if (cell->level() > 0 && cell->parent()->n_children() != 1U << dim)
+    refuse("The cell at ", describe(cell->center()),
+           " was refined anisotropically. Refine in all directions at once.");
+}
 
 } // namespace dualflux::internal

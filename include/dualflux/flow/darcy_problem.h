@@ -46,7 +46,8 @@ public:
     VolumeChoice<dim> control_volumes;
   };
 
-  /// With elements of the given degree on cells with straight edges.
+  /// With elements of the given degree on cells with straight edges, or with the mapping of a
+  /// TornMesh on its triangulation.
   DarcyProblem(const dealii::Triangulation<dim> &triangulation, unsigned int degree,
                const FlowModel<dim> &model, const AdditionalData &options = {});
 

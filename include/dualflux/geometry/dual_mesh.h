@@ -39,6 +39,9 @@ struct VolumeChoice {
 /// with its parent, and volumes that a periodic constraint matches are merged. Under MPI each
 /// volume has one owner, which knows all its faces.
 ///
+/// On the triangulation of a TornMesh, each copy of a vertex has its volume, and seams hold faces
+/// like any other. A corner contact is a face of measure 0, and a seal is a boundary on both sides.
+///
 /// @code
 /// for (const auto &volume : dual_mesh.volume_iterators())
 ///   for (unsigned int f = 0; f < volume->n_faces(); ++f)

@@ -1,0 +1,226 @@
+#include "geometry/tear_plan.h"
+
+#include "base/compat.h"
+#include "base/definiteness.h"
+#include "base/disjoint_sets.h"
+
+#include <boost/container/small_vector.hpp>
+
+#include <numeric>
+#include <unordered_map>
+
+namespace dualflux::internal {
+
+namespace {
+
+template <int dim>
+bool is_same_rock(const SymmetricTensor<2, dim> &a, const SymmetricTensor<2, dim> &b) {
+  // Rounding in a cell's centre or axes must not tell two cells apart.
+  for (unsigned int i = 0; i < dim; ++i)
+    for (unsigned int j = i; j < dim; ++j)
+      if (std::abs(a[i][j] - b[i][j]) > 1e-12 * std::sqrt(a[i][i]) * std::sqrt(a[j][j]))
+        return false;
+  return true;
+}
+
+/// Whether n·a n > contrast n·b n for some direction n.
+template <int dim>
+bool exceeds(const SymmetricTensor<2, dim> &a, const SymmetricTensor<2, dim> &b, double contrast) {
+  return !is_positive_definite(contrast * (1 + 1e-9) * b - a);
+}
+
+} // namespace
+
+template <int dim>
+TearPlan<dim>::TearPlan(const dealii::Triangulation<dim> &triangulation,
+                        const Mobility<dim> &mobility, const Options &options)
+    : communicator(compat::communicator_of(triangulation)), reference(triangulation) {
+  if (!(options.contrast >= 1 && options.contrast <= 1e30))
+    refuse("The contrast for tearing is ", options.contrast, ". Give a ratio from 1 to 1e30.");
+  communicator.together([&] {
+    list_cells(triangulation);
+    mobilities.reserve(cells.size());
+    for (const auto &cell : cells)
+      mobilities.push_back(mobility.value(cell, cell->center()));
+    if (options.resistance)
+      ask_for_resistances(options);
+  });
+
+  const auto corners = Lists<Corner>::from_pairs(triangulation.n_vertices(), [&](const auto &add) {
+    for (unsigned int c = 0; c < cells.size(); ++c)
+      for (unsigned int v = 0; v < reference.n_vertices(); ++v)
+        add(cells[c]->vertex_index(v), Corner{c, v});
+  });
+  copies.resize(cells.size() * reference.n_vertices());
+  // Only at the vertices of its own cells does a rank see all that meet there.
+  for (unsigned int vertex = 0; vertex < corners.size(); ++vertex)
+    if (corners[vertex].size() > 0 && corners[vertex][0].cell < n_owned_cells)
+      tear_vertex(corners[vertex], options);
+  if (communicator.size() > 1)
+    fetch_ghost_copies();
+  for (double *count : {&n_vertices, &n_contrasts, &n_copies})
+    *count = communicator.sum(*count);
+}
+
+template <int dim>
+void TearPlan<dim>::list_cells(const dealii::Triangulation<dim> &triangulation) {
+  numbers.assign(triangulation.n_active_cells(), no_index);
+  for (const bool is_owned : {true, false}) {
+    n_owned_cells = cells.size();
+    for (const auto &cell : triangulation.active_cell_iterators())
+      if (is_owned ? cell->is_locally_owned() : cell->is_ghost()) {
+        numbers[cell->active_cell_index()] = cells.size();
+        cells.push_back(cell);
+      }
+  }
+  for (const auto &cell : cells)
+    if (cell->level() > 0) {
+      check_isotropic_refinement<dim>(cell);
+      for (unsigned int f = 0; f < cell->n_faces() && reference.is_simplex; ++f)
+        if (!cell->at_boundary(f) && cell->neighbor_level(f) < cell->level())
+          refuse_hanging_simplices();
+    }
+}
+
+template <int dim>
+unsigned int TearPlan<dim>::cell_behind(unsigned int cell, unsigned int face) const {
+  if (cells[cell]->at_boundary(face))
+    return no_index;
+  const CellIterator<dim> neighbor = cells[cell]->neighbor(face);
+  return neighbor->is_active() ? numbers[neighbor->active_cell_index()] : no_index;
+}
+
+template <int dim>
+void TearPlan<dim>::ask_for_resistances(const Options &options) {
+  resistances.assign(cells.size() * 2 * dim, 0.);
+  for (unsigned int c = 0; c < cells.size(); ++c)
+    for (const unsigned int face : cells[c]->face_indices()) {
+      const unsigned int other = cell_behind(c, face);
+      if (other == no_index)
+        continue;
+      const double value = options.resistance(cells[c], face);
+      if (!(value >= 0))
+        refuse("The resistance of the face at ", describe(cells[c]->face(face)->center()), " is ",
+               value, ". Give 0 for an ordinary face, a positive number, or infinity for a seal.");
+      const auto raise = [&](std::size_t cell, unsigned int f) {
+        resistances[cell * 2 * dim + f] = std::max(resistances[cell * 2 * dim + f], value);
+      };
+      raise(c, face);
+      if (value > 0 && cells[other]->level() == cells[c]->level())
+        raise(other, cells[c]->neighbor_of_neighbor(face));
+    }
+}
+
+template <int dim>
+bool TearPlan<dim>::has_contrast(Range<Corner> corners, double contrast) const {
+  for (std::size_t i = 1; i < corners.size(); ++i)
+    for (std::size_t j = 0; j < i; ++j) {
+      const auto &a = mobilities[corners[i].cell];
+      const auto &b = mobilities[corners[j].cell];
+      // The earlier cell has been compared with all before it.
+      if (a == b)
+        break;
+      if (exceeds(a, b, contrast) || exceeds(b, a, contrast))
+        return true;
+    }
+  return false;
+}
+
+/// For each cell at a vertex, the first of its group. Equally fine cells stay joined through an
+/// ordinary face, at a contrast only if their rock is identical. Joining merely similar rock loses
+/// about half of the gain on SPE10.
+template <int dim>
+std::vector<unsigned int> TearPlan<dim>::join_neighbors(Range<Corner> corners,
+                                                        bool is_contrast) const {
+  DisjointSets groups(corners.size());
+  std::vector<std::pair<unsigned int, unsigned int>> barriers;
+  for (unsigned int i = 0; i < corners.size(); ++i)
+    for (const unsigned int face : reference.sub_cells[corners[i].vertex].cell_face) {
+      const unsigned int cell = corners[i].cell;
+      const unsigned int other = cell_behind(cell, face);
+      if (other == no_index || other > cell || cells[other]->level() != cells[cell]->level())
+        continue;
+      const auto j = std::find_if(corners.begin(), corners.end(),
+                                  [&](const Corner &corner) { return corner.cell == other; }) -
+                     corners.begin();
+      AssertIndexRange(j, corners.size());
+      if (resistance(cell, face) > 0)
+        barriers.emplace_back(i, j);
+      else if (!is_contrast || is_same_rock(mobilities[cell], mobilities[other]))
+        groups.unite(i, j);
+    }
+  // At the rim of a barrier its two sides would be joined round the rim, so nothing is.
+  const bool is_rim = std::any_of(barriers.begin(), barriers.end(), [&](const auto &sides) {
+    return groups.find(sides.first) == groups.find(sides.second);
+  });
+  std::vector<unsigned int> firsts(corners.size());
+  for (unsigned int i = 0; i < corners.size(); ++i)
+    firsts[i] = is_rim ? i : groups.find(i);
+  return firsts;
+}
+
+template <int dim>
+void TearPlan<dim>::tear_vertex(Range<Corner> corners, const Options &options) {
+  const bool is_contrast =
+      options.tear == Tear::contrasts && has_contrast(corners, options.contrast);
+  bool is_torn = is_contrast;
+  for (const Corner &corner : corners) {
+    is_torn = is_torn || cells[corner.cell]->level() != cells[corners[0].cell]->level();
+    for (const unsigned int face : reference.sub_cells[corner.vertex].cell_face)
+      is_torn = is_torn || resistance(corner.cell, face) > 0;
+  }
+  std::vector<unsigned int> groups(corners.size(), 0);
+  if (options.tear == Tear::all)
+    std::iota(groups.begin(), groups.end(), 0U);
+  else if (is_torn)
+    groups = join_neighbors(corners, is_contrast);
+
+  // A copy is named after the corner of its group that has the lowest name.
+  constexpr std::uint64_t unnamed = std::numeric_limits<std::uint64_t>::max();
+  boost::container::small_vector<std::uint64_t, 32> names(corners.size(), unnamed);
+  std::uint64_t lowest = unnamed;
+  bool is_counted_here = false;
+  for (unsigned int i = 0; i < corners.size(); ++i) {
+    const std::uint64_t name = 8 * name_of(corners[i].cell) + corners[i].vertex;
+    names[groups[i]] = std::min(names[groups[i]], name);
+    if (name < lowest) {
+      lowest = name;
+      is_counted_here = corners[i].cell < n_owned_cells;
+    }
+  }
+  for (unsigned int i = 0; i < corners.size(); ++i) {
+    copies[std::size_t{corners[i].cell} * reference.n_vertices() + corners[i].vertex] =
+        names[groups[i]];
+    n_copies += is_counted_here && groups[i] == i ? 1 : 0;
+  }
+  n_vertices += is_counted_here ? 1 : 0;
+  n_contrasts += is_counted_here && is_contrast ? 1 : 0;
+}
+
+template <int dim>
+void TearPlan<dim>::fetch_ghost_copies() {
+  const unsigned int n = reference.n_vertices();
+  std::map<unsigned int, std::vector<std::uint64_t>> requests;
+  std::map<unsigned int, std::vector<unsigned int>> requested_cells;
+  for (unsigned int c = n_owned_cells; c < cells.size(); ++c) {
+    requests[cells[c]->subdomain_id()].push_back(name_of(c));
+    requested_cells[cells[c]->subdomain_id()].push_back(c);
+  }
+  std::unordered_map<std::uint64_t, unsigned int> owned;
+  for (unsigned int c = 0; c < n_owned_cells; ++c)
+    owned[name_of(c)] = c;
+
+  std::map<unsigned int, std::vector<std::uint64_t>> replies;
+  for (const auto &[rank, names] : communicator.exchange(std::move(requests)))
+    for (const std::uint64_t name : names)
+      for (unsigned int v = 0; v < n; ++v)
+        replies[rank].push_back(copy_at(owned.at(name), v));
+  for (const auto &[rank, reply] : communicator.exchange(std::move(replies)))
+    for (std::size_t i = 0; i < reply.size(); ++i)
+      copies[std::size_t{requested_cells[rank][i / n]} * n + i % n] = reply[i];
+}
+
+template class TearPlan<2>;
+template class TearPlan<3>;
+
+} // namespace dualflux::internal

@@ -1,0 +1,81 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "geometry/reference_dual.h"
+
+#include <dualflux/geometry/torn_mesh.h>
+
+namespace dualflux::internal {
+
+/// Decides which cells of a triangulation keep sharing which vertices. The result does not depend
+/// on the partition.
+template <int dim>
+class TearPlan {
+public:
+  using Options = typename TornMesh<dim>::AdditionalData;
+
+  /// Collective.
+  TearPlan(const dealii::Triangulation<dim> &triangulation, const Mobility<dim> &mobility,
+           const Options &options);
+
+  const Communicator communicator;
+  const ReferenceDual<dim> reference;
+
+  /// The owned cells, then the ghost cells. These are the local numbers of the torn cells too.
+  std::vector<CellIterator<dim>> cells;
+  unsigned int n_owned_cells = 0;
+  /// By active cell index; no_index for artificial cells.
+  std::vector<unsigned int> numbers;
+  /// At the centres.
+  std::vector<SymmetricTensor<2, dim>> mobilities;
+
+  /// Over all ranks: the vertices, those at which the rock differs by more than the contrast, and
+  /// the copies of vertices that tearing leaves.
+  double n_vertices = 0;
+  double n_contrasts = 0;
+  double n_copies = 0;
+
+  /// Names the copy of a vertex that a cell has, alike on all ranks.
+  std::uint64_t copy_at(unsigned int cell, unsigned int vertex) const {
+    return copies[std::size_t{cell} * reference.n_vertices() + vertex];
+  }
+
+  /// Of the face of a cell that is not coarser than its neighbour; otherwise 0.
+  double resistance(unsigned int cell, unsigned int face) const {
+    return resistances.empty() ? 0. : resistances[std::size_t{cell} * 2 * dim + face];
+  }
+
+  /// The local number of the equally fine or coarser cell behind a face; no_index if there is none.
+  unsigned int cell_behind(unsigned int cell, unsigned int face) const;
+
+  /// Tells cells apart, alike on all ranks.
+  std::uint64_t name_of(unsigned int cell) const { return cells[cell]->global_active_cell_index(); }
+
+private:
+  /// A cell at a vertex.
+  struct Corner {
+    unsigned int cell;
+    unsigned int vertex;
+  };
+
+  void list_cells(const dealii::Triangulation<dim> &triangulation);
+  void ask_for_resistances(const Options &options);
+  bool has_contrast(Range<Corner> corners, double contrast) const;
+  void tear_vertex(Range<Corner> corners, const Options &options);
+  std::vector<unsigned int> join_neighbors(Range<Corner> corners, bool is_contrast) const;
+  void fetch_ghost_copies();
+
+  std::vector<std::uint64_t> copies;
+  std::vector<double> resistances;
+};
+
+/// The cell's own number for a vertex of the triangulation; no_index if it has not that vertex.
+template <int dim>
+unsigned int local_vertex(const CellIterator<dim> &cell, unsigned int vertex_index) {
+  for (const unsigned int v : cell->vertex_indices())
+    if (cell->vertex_index(v) == vertex_index)
+      return v;
+  return no_index;
+}
+
+} // namespace dualflux::internal

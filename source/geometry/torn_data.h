@@ -1,0 +1,53 @@
+#pragma once
+
+#include "geometry/seams.h"
+
+namespace dualflux::internal {
+
+/// What a TornMesh consists of. The torn triangulation itself derives from this, so that whatever
+/// is built on that triangulation finds its seams, and cannot take them for walls.
+template <int dim>
+struct TornData : std::enable_shared_from_this<TornData<dim>> {
+  virtual ~TornData() = default;
+
+  /// Null unless the triangulation is a torn one.
+  static std::shared_ptr<const TornData> of(const dealii::Triangulation<dim> &triangulation) {
+    const auto *data = dynamic_cast<const TornData *>(&triangulation);
+    return data != nullptr ? data->shared_from_this() : nullptr;
+  }
+
+  void check_unchanged() const {
+    if (has_original_changed)
+      refuse("The triangulation changed after it was torn. Tear it again, and build new objects on "
+             "the new TornMesh.");
+  }
+
+  const dealii::Triangulation<dim> *triangulation = nullptr;
+  std::unique_ptr<dealii::Mapping<dim>> mapping;
+  Seams<dim> seams;
+
+  /// What it was made from.
+  const dealii::Triangulation<dim> *original = nullptr;
+  const dealii::Mapping<dim> *original_mapping = nullptr;
+  Tear tear = Tear::none;
+  double contrast = 0;
+  /// By the index of a torn cell, which is also its number in a DualData; and the reverse, by the
+  /// original's active cell index.
+  std::vector<CellIterator<dim>> original_cells;
+  std::vector<unsigned int> numbers;
+
+  bool has_original_changed = false;
+  boost::signals2::scoped_connection change_listener;
+};
+
+/// A triangulation with the vertices that the plan gives, and with the plan's cells in their order.
+/// Of the rest, only TornData::triangulation is filled. Collective.
+template <int dim>
+std::shared_ptr<TornData<dim>> make_torn_triangulation(const TearPlan<dim> &plan);
+
+/// The geometry that a mapping gives to the plan's cells, for their torn copies.
+template <int dim>
+std::unique_ptr<dealii::Mapping<dim>> make_torn_mapping(const TearPlan<dim> &plan,
+                                                        const dealii::Mapping<dim> &mapping);
+
+} // namespace dualflux::internal

@@ -1,0 +1,156 @@
+// Turns a TearPlan into a triangulation and a mapping of deal.II's.
+
+#include "base/compat.h"
+#include "geometry/mapped_points.h"
+#include "geometry/torn_data.h"
+
+#include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/mapping_q.h>
+
+#include <unordered_map>
+
+namespace dualflux::internal {
+
+namespace {
+
+template <int dim, typename Base>
+struct TornTriangulation : Base, TornData<dim> {
+  using Base::Base;
+};
+
+template <int dim>
+dealii::TriangulationDescription::Description<dim, dim> describe_cells(const TearPlan<dim> &plan) {
+  dealii::TriangulationDescription::Description<dim, dim> description;
+  std::unordered_map<std::uint64_t, unsigned int> vertex_of_copy;
+  vertex_of_copy.reserve(static_cast<std::size_t>(plan.n_copies) / plan.communicator.size());
+  description.coarse_cells.reserve(plan.cells.size());
+  for (unsigned int c = 0; c < plan.cells.size(); ++c) {
+    auto &cell = description.coarse_cells.emplace_back(plan.reference.n_vertices());
+    cell.material_id = plan.cells[c]->material_id();
+    for (unsigned int v = 0; v < plan.reference.n_vertices(); ++v) {
+      const auto [found, is_new] =
+          vertex_of_copy.try_emplace(plan.copy_at(c, v), description.coarse_cell_vertices.size());
+      if (is_new)
+        description.coarse_cell_vertices.push_back(plan.cells[c]->vertex(v));
+      cell.vertices[v] = found->second;
+    }
+  }
+  return description;
+}
+
+/// Every ghost cell of the original stays one, although it may share no vertex any more.
+template <int dim>
+void describe_owners(const TearPlan<dim> &plan,
+                     dealii::TriangulationDescription::Description<dim, dim> &description) {
+  description.comm = plan.communicator.get();
+  description.settings = dealii::TriangulationDescription::default_setting;
+  description.smoothing = dealii::Triangulation<dim>::none;
+  description.cell_infos.resize(plan.cells.empty() ? 0 : 1);
+  for (unsigned int c = 0; c < plan.cells.size(); ++c) {
+    const auto name = static_cast<dealii::types::coarse_cell_id>(plan.name_of(c));
+    description.coarse_cell_index_to_coarse_cell_id.push_back(name);
+    auto &info = description.cell_infos[0].emplace_back();
+    info.id = dealii::CellId(name, std::vector<std::uint8_t>()).template to_binary<dim>();
+    info.subdomain_id = info.level_subdomain_id = plan.cells[c]->subdomain_id();
+    info.manifold_id = dealii::numbers::flat_manifold_id;
+    info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
+    info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
+  }
+}
+
+template <int dim>
+void copy_boundary_ids(const TearPlan<dim> &plan, dealii::Triangulation<dim> &torn) {
+  for (unsigned int c = 0; c < plan.cells.size(); ++c) {
+    const CellIterator<dim> copy(&torn, 0, c);
+    for (const unsigned int f : copy->face_indices())
+      if (copy->at_boundary(f)) {
+        const bool is_outer = plan.cells[c]->at_boundary(f);
+        const auto id = is_outer ? plan.cells[c]->face(f)->boundary_id() : seam_boundary_id;
+        if (is_outer && id == seam_boundary_id)
+          refuse("The triangulation is torn already, or has the boundary id ", id,
+                 ", which marks seams. Tear the original one, or choose another id.");
+        copy->face(f)->set_boundary_id(id);
+      }
+  }
+}
+
+/// A polynomial mapping through stored points.
+template <int dim>
+class StoredMapping : public dealii::MappingQ<dim> {
+public:
+  StoredMapping(unsigned int degree, const dealii::Mapping<dim> &mapping,
+                const std::vector<CellIterator<dim>> &cells)
+      : dealii::MappingQ<dim>(degree) {
+    const dealii::FE_Q<dim> element(1);
+    MappedPoints<dim> mapped(mapping, element, this->unit_cell_support_points);
+    for (const CellIterator<dim> &cell : cells) {
+      mapped.reinit(cell);
+      for (unsigned int q = 0; q < mapped.size(); ++q)
+        points.items.push_back(mapped.point(q));
+      points.close_list();
+    }
+  }
+
+  std::unique_ptr<dealii::Mapping<dim>> clone() const override {
+    return std::make_unique<StoredMapping>(*this);
+  }
+  bool preserves_vertex_locations() const override { return false; }
+
+  boost::container::small_vector<Point<dim>, 1U << dim>
+  get_vertices(const CellIterator<dim> &cell) const override {
+    return {points[cell->index()].begin(), points[cell->index()].begin() + (1U << dim)};
+  }
+
+protected:
+  std::vector<Point<dim>>
+  compute_mapping_support_points(const CellIterator<dim> &cell) const override {
+    return {points[cell->index()].begin(), points[cell->index()].end()};
+  }
+
+private:
+  Lists<Point<dim>> points;
+};
+
+} // namespace
+
+template <int dim>
+std::shared_ptr<TornData<dim>> make_torn_triangulation(const TearPlan<dim> &plan) {
+  auto description = describe_cells(plan);
+  const auto finish = [&](auto torn) -> std::shared_ptr<TornData<dim>> {
+    plan.communicator.together([&] { copy_boundary_ids<dim>(plan, *torn); });
+    torn->TornData<dim>::triangulation = torn.get();
+    return torn;
+  };
+  if (plan.communicator.size() == 1) {
+    auto torn = std::make_shared<TornTriangulation<dim, dealii::Triangulation<dim>>>();
+    torn->create_triangulation(description.coarse_cell_vertices, description.coarse_cells, {});
+    return finish(torn);
+  }
+  using Distributed = dealii::parallel::fullydistributed::Triangulation<dim>;
+  auto torn = std::make_shared<TornTriangulation<dim, Distributed>>(plan.communicator.get());
+  describe_owners(plan, description);
+  torn->create_triangulation(description);
+  return finish(torn);
+}
+
+template <int dim>
+std::unique_ptr<dealii::Mapping<dim>> make_torn_mapping(const TearPlan<dim> &plan,
+                                                        const dealii::Mapping<dim> &mapping) {
+  if (is_straight(mapping))
+    return mapping.clone();
+  if (plan.reference.is_simplex)
+    refuse("Curved simplices cannot be torn. Use cubes, or a mapping of degree 1.");
+  const auto *polynomial = dynamic_cast<const dealii::MappingQ<dim> *>(&mapping);
+  return std::make_unique<StoredMapping<dim>>(polynomial ? polynomial->get_degree() : 4, mapping,
+                                              plan.cells);
+}
+
+template std::shared_ptr<TornData<2>> make_torn_triangulation(const TearPlan<2> &);
+template std::shared_ptr<TornData<3>> make_torn_triangulation(const TearPlan<3> &);
+template std::unique_ptr<dealii::Mapping<2>> make_torn_mapping(const TearPlan<2> &,
+                                                               const dealii::Mapping<2> &);
+template std::unique_ptr<dealii::Mapping<3>> make_torn_mapping(const TearPlan<3> &,
+                                                               const dealii::Mapping<3> &);
+
+} // namespace dualflux::internal
