@@ -55,6 +55,9 @@ public:
   bool is_uniform() const { return uniform; }
   const SymmetricTensor<2, dim> &metric() const { return metrics[0]; }
 
+  /// At the first point.
+  const SymmetricTensor<2, dim> &mobility() const { return mobilities[0]; }
+
   /// Adds the rows of the present cell, one after the other.
   void add_matrix(double *rows) const;
 

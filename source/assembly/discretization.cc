@@ -4,14 +4,35 @@
 
 namespace dualflux::internal {
 
+namespace {
+
+template <int dim>
+FlowModel<dim> for_cells_of(const DualData<dim> &data, FlowModel<dim> model) {
+  if (!data.torn)
+    return model;
+  const auto value = [torn = data.torn, mobility = model.mobility](const CellIterator<dim> &cell,
+                                                                   const Point<dim> &x) {
+    const bool is_torn = &cell->get_triangulation() == torn->triangulation;
+    return mobility.value(is_torn ? torn->original_cells[cell->index()] : cell, x);
+  };
+  model.mobility = model.mobility.varies_within_cells()
+                       ? Mobility<dim>::of_cell_and_position(value)
+                       : Mobility<dim>::of_cell([value](const CellIterator<dim> &cell) {
+                           return value(cell, cell->center());
+                         });
+  return model;
+}
+
+} // namespace
+
 template <int dim>
 Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_data,
-                                    FlowModel<dim> flow_model)
-    : shared_data(std::move(dual_data)), data(*shared_data), model(std::move(flow_model)),
-      pressure_measures(data.faces.size(), 0.),
+                                    FlowModel<dim> flow_model, Bridges with)
+    : shared_data(std::move(dual_data)), data(*shared_data),
+      model(for_cells_of(data, std::move(flow_model))), pressure_measures(data.faces.size(), 0.),
       face_dofs(dofs_on_faces(data.element, data.reference)) {
   check_model();
-  data.communicator.together([&] { integrate_terms(); });
+  data.communicator.together([&] { integrate_terms(with); });
   data.sum_over_ranks(pressure_measures);
   data.communicator.together([&] { check_fixed_volumes(); });
   components = find_components(data, [&](const CouplingVisitor &couple) {
@@ -31,7 +52,7 @@ void Discretization<dim>::check_model() const {
     refuse("The density or gravity is not a finite number. Correct it.");
   std::set<dealii::types::boundary_id> ids;
   for (const auto &face : data.faces)
-    if (face.outside == no_index)
+    if (face.outside == no_index && face.boundary_id != seam_boundary_id)
       ids.insert(face.boundary_id);
   for (const auto *list : {&model.pressures, &model.outflows})
     for (const BoundaryValue<dim> &boundary : *list) {
@@ -69,7 +90,7 @@ bool Discretization<dim>::has_given_pressure(unsigned int cell, unsigned int fac
   });
   const auto id = data.cells[cell]->face(face)->boundary_id();
   if (model.pressures.empty())
-    return is_fixed && value_on(model.outflows, id) == nullptr;
+    return is_fixed && id != seam_boundary_id && value_on(model.outflows, id) == nullptr;
   const bool is_named = value_on(model.pressures, id) != nullptr;
   if (is_named && std::any_of(dofs.begin(), dofs.end(), [&](unsigned int i) {
         return data.dof_kinds[data.dofs_of(cell)[i]] == DofKind::free;
@@ -81,7 +102,7 @@ bool Discretization<dim>::has_given_pressure(unsigned int cell, unsigned int fac
 }
 
 template <int dim>
-void Discretization<dim>::integrate_terms() {
+void Discretization<dim>::integrate_terms(Bridges with) {
   std::vector<unsigned int> inside;
   std::vector<unsigned int> at_given_pressure;
   for (unsigned int i = 0; i < data.side_pieces.size(); ++i)
@@ -94,6 +115,14 @@ void Discretization<dim>::integrate_terms() {
   interior_sides = std::make_unique<SideTerms<dim>>(data, model, std::move(inside));
   pressure_sides = std::make_unique<SideTerms<dim>>(data, model, std::move(at_given_pressure));
   terms = {cells.get(), interior_sides.get(), pressure_sides.get()};
+  if (data.torn) {
+    seams = std::make_unique<SeamTerms<dim>>(data, model);
+    terms.push_back(seams.get());
+  }
+  if (data.torn && data.torn->seams.has_contacts && with == Bridges::included) {
+    bridges = std::make_unique<BridgeTerms<dim>>(data, model);
+    terms.push_back(bridges.get());
+  }
   for (unsigned int index = 0; index < pressure_sides->size(); ++index)
     pressure_measures[pressure_sides->piece(index).face] += pressure_sides->measure(index);
 }

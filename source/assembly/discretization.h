@@ -1,7 +1,9 @@
 #pragma once
 
+#include "assembly/bridge_terms.h"
 #include "assembly/cell_terms.h"
 #include "assembly/loads.h"
+#include "assembly/seam_terms.h"
 #include "assembly/side_terms.h"
 
 namespace dualflux::internal {
@@ -10,8 +12,12 @@ namespace dualflux::internal {
 template <int dim>
 class Discretization {
 public:
+  /// No velocity field passes through a bridge, so the error bounds need fluxes without them.
+  enum class Bridges { included, left_out };
+
   /// Collective.
-  Discretization(std::shared_ptr<const DualData<dim>> dual_data, FlowModel<dim> flow_model);
+  Discretization(std::shared_ptr<const DualData<dim>> dual_data, FlowModel<dim> flow_model,
+                 Bridges with = Bridges::included);
 
   /// Must come before any use of the blocks of A. The first call is collective.
   void integrate_stiffness() const;
@@ -24,6 +30,7 @@ public:
 
   const std::shared_ptr<const DualData<dim>> shared_data;
   const DualData<dim> &data;
+  /// Its mobility takes the cells of a torn triangulation too.
   const FlowModel<dim> model;
 
   /// All that the system consists of.
@@ -32,6 +39,9 @@ public:
   /// a face of given pressure.
   std::unique_ptr<CellTerms<dim>> cells;
   std::unique_ptr<SideTerms<dim>> interior_sides, pressure_sides;
+  /// Null unless the mesh is torn, and has contacts.
+  std::unique_ptr<SeamTerms<dim>> seams;
+  std::unique_ptr<BridgeTerms<dim>> bridges;
 
   Components components;
   Loads loads;
@@ -41,7 +51,7 @@ public:
 private:
   void check_model() const;
   void check_fixed_volumes() const;
-  void integrate_terms();
+  void integrate_terms(Bridges with);
 
   /// The unknowns of the reference cell on each of its faces.
   std::vector<std::vector<unsigned int>> face_dofs;

@@ -21,20 +21,30 @@ std::vector<dealii::IndexSet> block_index_sets(const Partitioner &dofs, const Pa
   return sets;
 }
 
+/// The terms of A that a user's own loop over the cells does not have.
+template <int dim>
+std::vector<const TermList *> stiffness_beyond_cells(const Discretization<dim> &discretization) {
+  std::vector<const TermList *> lists;
+  for (const TermList *terms : discretization.terms)
+    if (terms->has_stiffness() && terms != discretization.cells.get())
+      lists.push_back(terms);
+  return lists;
+}
+
 template <int dim, typename Pattern>
 void fill_pattern(const SystemOperator<dim> &system, Pattern &pattern) {
   const auto &data = system.data;
   // Users' own loops also write the diagonals of constrained unknowns, which deal.II's pattern has.
   dealii::DoFTools::make_sparsity_pattern(data.dof_handler, pattern.block(0, 0), data.constraints);
   LocalTerm term;
-  for (const TermList *terms : system.discretization->terms) {
-    const bool is_beyond_cells = terms != system.discretization->cells.get();
-    for (unsigned int t = 0; t < terms->size() && terms->has_stiffness() && is_beyond_cells; ++t) {
+  for (const TermList *terms : stiffness_beyond_cells(*system.discretization))
+    for (unsigned int t = 0; t < terms->size(); ++t) {
       terms->describe(t, term);
       const std::vector<GlobalIndex> columns = condensed_columns(data, term.dofs);
       for (const GlobalIndex row : columns)
         pattern.block(0, 0).add_entries(row, columns.begin(), columns.end(), true);
     }
+  for (const TermList *terms : system.discretization->terms) {
     for_each_flux_block(system, *terms, [&](const LocalBlock &block) {
       for (const GlobalIndex row : block.rows)
         pattern.block(1, 0).add_entries(row, block.columns.begin(), block.columns.end(), true);
@@ -117,6 +127,10 @@ void FluxConstraintAssembler<dim>::assemble(BlockMatrix &matrix,
   const auto &data = system.data;
   internal::check_matrix_layout(data, matrix);
   assemble_right_hand_side(right_hand_side);
+  for (const internal::TermList *terms : internal::stiffness_beyond_cells(*discretization))
+    internal::for_each_stiffness_block(system, *terms, [&](const internal::LocalBlock &block) {
+      internal::add_block(block, matrix.block(0, 0));
+    });
   for (const internal::TermList *terms : discretization->terms)
     internal::for_each_flux_block(system, *terms, [&](const internal::LocalBlock &block) {
       internal::add_block(block, matrix.block(1, 0));
@@ -139,6 +153,8 @@ void FluxConstraintAssembler<dim>::assemble_right_hand_side(BlockVector &right_h
       system.face_fluxes(DistributedVector(system.data.dofs), internal::Data::included), load);
   load *= -1.;
   internal::add_owned(load, right_hand_side.block(1));
+  for (const internal::TermList *terms : internal::stiffness_beyond_cells(*discretization))
+    internal::add_owned(system.load_from(*terms), right_hand_side.block(0));
 }
 
 template <int dim>

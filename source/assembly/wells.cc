@@ -1,11 +1,12 @@
 // Shares the rates of wells among unknowns and control volumes.
 
+#include "assembly/cell_integrator.h"
 #include "assembly/loads.h"
 #include "geometry/point_locator.h"
 
 #include <deal.II/base/quadrature_lib.h>
 
-#include <set>
+#include <bitset>
 
 namespace dualflux::internal {
 
@@ -89,15 +90,18 @@ VolumeRule<dim> well_points(const DualData<dim> &data, const PointLocator<dim> &
   return rule;
 }
 
-/// The geometric mean of the mobility in the plane across a segment; 1 for a point.
+/// The geometric mean of the mobility in the plane across a segment, or in all directions for a
+/// point. On a seam it is the cell's own.
 template <int dim>
-double mobility_across(const FlowModel<dim> &model, const Well<dim> &well,
-                       const CellIterator<dim> &cell, const Point<dim> &point) {
-  if (!well.end || *well.end == well.position)
-    return 1;
-  const Tensor<1, dim> along = (*well.end - well.position) / well.end->distance(well.position);
-  const auto mobility = model.mobility.value(cell, point);
+double mobility_across(const DualData<dim> &data, const FlowModel<dim> &model,
+                       const Well<dim> &well, const CellIterator<dim> &cell,
+                       const Point<dim> &point) {
+  const auto mobility =
+      model.mobility.value(cell, data.torn ? just_inside<dim>(cell, point) : point);
   const auto shape = mobility / trace(mobility);
+  if (!well.end || *well.end == well.position)
+    return trace(mobility) * std::pow(determinant(shape), 1. / dim);
+  const Tensor<1, dim> along = (*well.end - well.position) / well.end->distance(well.position);
   return trace(mobility) *
          std::pow(determinant(shape) * (along * (invert(shape) * along)), 1. / (dim - 1));
 }
@@ -109,12 +113,24 @@ struct WellHit {
   unsigned int cell;
   GlobalIndex volume;
   double mobility;
+  /// On a torn mesh, the sub-cell's claim on the rate of the point.
+  double claim;
 };
 
 /// All that the ranks know of one point of a well.
 struct WellPoint {
-  std::set<GlobalIndex> volumes;
-  std::map<std::pair<unsigned int, unsigned int>, double> cell_mobilities;
+  /// By rank and cell.
+  std::map<std::pair<unsigned int, unsigned int>, double> cell_mobilities, cell_claims;
+  std::map<GlobalIndex, double> volume_claims;
+
+  /// Volumes share the rate equally, and a continuous function may be tested in any one cell. On a
+  /// seam that would force the fluid into the tighter rock, so there the cells share by mobility.
+  void add(const WellHit &hit, bool is_torn) {
+    cell_mobilities[{hit.rank, hit.cell}] = hit.mobility;
+    volume_claims[hit.volume] = is_torn ? volume_claims[hit.volume] + hit.claim : 1.;
+    if (is_torn || cell_claims.empty())
+      cell_claims[{hit.rank, hit.cell}] += hit.claim;
+  }
 
   double mean_mobility() const {
     double sum = 0;
@@ -123,6 +139,12 @@ struct WellPoint {
     return sum / static_cast<double>(cell_mobilities.size());
   }
 };
+
+template <typename Key>
+double sum_of_claims(const std::map<Key, double> &claims) {
+  return std::accumulate(claims.begin(), claims.end(), 0.,
+                         [](double sum, const auto &entry) { return sum + entry.second; });
+}
 
 template <int dim>
 void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
@@ -134,20 +156,21 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
   std::vector<WellHit> hits;
   data.communicator.together([&] {
     for (unsigned int q = 0; q < rule.points.size(); ++q)
-      for (const Location<dim> &at : locator.find(rule.points[q]))
+      for (const Location<dim> &at : locator.find(rule.points[q])) {
+        const double mobility =
+            mobility_across<dim>(data, model, well, data.cells[at.cell], rule.points[q]);
+        const double claim = mobility / static_cast<double>(std::bitset<8>(at.sub_cells).count());
         for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
           if ((at.sub_cells >> v & 1U) != 0)
-            hits.push_back(
-                {q, data.communicator.rank(), at.cell,
-                 data.volumes->local_to_global(data.volumes_of(at.cell)[v]),
-                 mobility_across<dim>(model, well, data.cells[at.cell], rule.points[q])});
+            hits.push_back({q, data.communicator.rank(), at.cell,
+                            data.volumes->local_to_global(data.volumes_of(at.cell)[v]), mobility,
+                            claim});
+      }
   });
 
   std::map<unsigned int, WellPoint> found;
-  for (const WellHit &hit : data.communicator.all_gather(hits)) {
-    found[hit.point].volumes.insert(hit.volume);
-    found[hit.point].cell_mobilities[{hit.rank, hit.cell}] = hit.mobility;
-  }
+  for (const WellHit &hit : data.communicator.all_gather(hits))
+    found[hit.point].add(hit, data.torn != nullptr);
   if (found.empty())
     refuse("Well '", well.name, "' at ", describe(well.position),
            " lies outside the domain, or in a cell that was removed from it. Move it into a "
@@ -162,17 +185,18 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
   std::map<unsigned int, double> volume_rates;
   for (const auto &[q, point] : found) {
     const double rate = well.rate * (rule.weights[q] * point.mean_mobility() / total);
-    for (const GlobalIndex volume : point.volumes)
+    for (const auto &[volume, claim] : point.volume_claims)
       if (data.volumes->in_local_range(volume))
         volume_rates[data.volumes->global_to_local(volume)] +=
-            rate / static_cast<double>(point.volumes.size());
-    if (const auto [rank, cell] = point.cell_mobilities.begin()->first;
-        rank == data.communicator.rank()) {
-      const Point<dim> unit = locator.locate_in(cell, rule.points[q]).unit_point;
-      for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
-        loads.galerkin.local_element(data.dofs_of(cell)[i]) +=
-            rate * data.element.shape_value(i, unit);
-    }
+            rate * (claim / sum_of_claims(point.volume_claims));
+    for (const auto &[holder, claim] : point.cell_claims)
+      if (const auto [rank, cell] = holder; rank == data.communicator.rank()) {
+        const Point<dim> unit = locator.locate_in(cell, rule.points[q]).unit_point;
+        const double share = claim / sum_of_claims(point.cell_claims);
+        for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
+          loads.galerkin.local_element(data.dofs_of(cell)[i]) +=
+              rate * share * data.element.shape_value(i, unit);
+      }
   }
   for (const auto &[volume, rate] : volume_rates)
     loads.wells.push_back({index, volume, rate});

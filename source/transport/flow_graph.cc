@@ -32,7 +32,8 @@ FlowGraph::FlowGraph(const DualData<dim> &data, const Porosity<dim> &porosity,
         const Point<dim> x = mapped.point(q);
         const double weight = rule.weights[q] * mapped.determinant(q);
         const double pores =
-            weight * (porosity ? checked_fraction(porosity(cell, x), "porosity", x) : 1.);
+            weight *
+            (porosity ? checked_fraction(porosity(data.user_cell(c), x), "porosity", x) : 1.);
         const double value = checked_fraction(initial_value(x), "initial value", x);
         const std::array<double, 4> terms = {pores, value * pores, weight, value * weight};
         for (unsigned int i = 0; i < terms.size(); ++i)

@@ -41,15 +41,18 @@ public:
   /// The same for a finished distributed pattern.
   void make_sparsity_pattern(dealii::TrilinosWrappers::BlockSparsityPattern &pattern) const;
 
-  /// Adds B, Bᵀ and g, with the constraints applied.
+  /// Adds B, Bᵀ and g, with the constraints applied. On a TornMesh it also adds what the seams and
+  /// contacts contribute to A and f, so a loop over the cells is still all that you write.
   template <typename BlockMatrix, typename BlockVector>
   void assemble(BlockMatrix &matrix, BlockVector &right_hand_side) const;
 
-  /// Adds A and f, with the constraints applied, for those who have no code of their own.
+  /// Adds the cells' A and f, with the constraints applied, for those who have no code of their
+  /// own.
   template <typename BlockMatrix, typename BlockVector>
   void assemble_stiffness(BlockMatrix &matrix, BlockVector &right_hand_side) const;
 
-  /// Adds g alone, for a further solve with the same matrix.
+  /// Adds only what assemble() adds to the right-hand side, for a further solve with the same
+  /// matrix.
   template <typename BlockVector>
   void assemble_right_hand_side(BlockVector &right_hand_side) const;
 
