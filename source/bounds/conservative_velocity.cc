@@ -5,8 +5,14 @@
 namespace dualflux {
 
 template <int dim>
-ConservativeVelocity<dim>::ConservativeVelocity(const FlowSolution<dim> &solution)
-    : reconstruction(std::make_shared<internal::Reconstruction<dim>>(solution.internal_data())) {}
+ConservativeVelocity<dim>::ConservativeVelocity(const FlowSolution<dim> &solution) {
+  unsigned int iterations = 0;
+  const auto &state = solution.internal_data();
+  const auto built = std::make_shared<internal::Reconstruction<dim>>(
+      state, internal::flow_without_bridges(state, {}, iterations));
+  built->n_iterations = iterations;
+  reconstruction = built;
+}
 
 template <int dim>
 dealii::Tensor<1, dim>
@@ -91,6 +97,11 @@ dealii::Point<dim> ConservativeVelocity<dim>::largest_error_position() const {
 template <int dim>
 double ConservativeVelocity<dim>::energy_norm() const {
   return reconstruction->energy_norm;
+}
+
+template <int dim>
+unsigned int ConservativeVelocity<dim>::n_iterations() const {
+  return reconstruction->n_iterations;
 }
 
 template class ConservativeVelocity<2>;

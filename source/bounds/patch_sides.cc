@@ -11,7 +11,11 @@ PatchSides<dim>::PatchSides(const FlowState<dim> &state, const CubeFluxSpace<dim
       boundary_rules.push_back(sub_cell.side_rule(axis, 0, data.element.degree + 1));
       boundary_points.push_back(data.mapped(boundary_rules.back().points));
     }
-  data.communicator.together([&] { average_traces(sampler); });
+  data.communicator.together([&] {
+    average_traces(sampler);
+    if (data.torn)
+      seams.emplace(state, space);
+  });
   if (data.has_hanging_nodes)
     fetch_ghost_traces();
 }
@@ -112,7 +116,8 @@ void PatchSides<dim>::set_outflow(SubCellProblem<dim> &problem, unsigned int axi
 template <int dim>
 void PatchSides<dim>::describe_cell_face(SubCellProblem<dim> &problem, unsigned int axis,
                                          PatchSide &side) {
-  const auto &cell = data.cells[problem.cell];
+  // Only the original's vertices are the same on both sides of a seam.
+  const CellIterator<dim> cell = data.user_cell(problem.cell);
   const unsigned int vertex = problem.vertex;
   const SubCell<dim> &sub_cell = data.reference.sub_cells[vertex];
   const unsigned int face = sub_cell.cell_face[axis];
@@ -122,6 +127,12 @@ void PatchSides<dim>::describe_cell_face(SubCellProblem<dim> &problem, unsigned 
     else if (const auto *outflow =
                  value_on(state.discretization.model.outflows, cell->face(face)->boundary_id()))
       set_outflow(problem, axis, *outflow);
+    return;
+  }
+  if (data.cells[problem.cell]->at_boundary(face) &&
+      !seams->is_inside_volume(problem.cell, vertex, axis)) {
+    problem.parameters.segment(2 * axis * space.per_side, space.per_side) =
+        seams->trace(problem.cell, vertex, axis);
     return;
   }
   if (const auto found = averaged.find({problem.cell, vertex * dim + axis});
@@ -144,12 +155,14 @@ void PatchSides<dim>::describe_cell_face(SubCellProblem<dim> &problem, unsigned 
   unsigned int anchor = 0;
   while (cell->vertex_index(anchor) != parent->vertex_index(anchor))
     ++anchor;
+  // That side is the fine cell's whole face. Along each of its directions, the sub-cell has the
+  // half at the anchor or the other one:   anchor |--near--|--far--| hanging vertex
+  // A cube's vertex number has one bit per direction, so XOR gives the directions that differ.
+  const unsigned int away_from_anchor = vertex ^ anchor;
   std::array<Cover, 2> covers = {};
   for (unsigned int d = 0, i = 0; d < dim; ++d)
-    if (d != axis)
-      covers[i++] = ((sub_cell.neighbor_vertex[d] ^ vertex) & (vertex ^ anchor)) == 0
-                        ? Cover::near_half
-                        : Cover::far_half;
+    if (const unsigned int direction = sub_cell.neighbor_vertex[d] ^ vertex; d != axis)
+      covers[i++] = (direction & away_from_anchor) == 0 ? Cover::near_half : Cover::far_half;
   const auto ends = orient(
       vertex, axis, [&](unsigned int end) { return parent->vertex_index(anchor ^ end ^ vertex); },
       covers, side);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bounds/patch_solver.h"
+#include "bounds/seam_traces.h"
 
 namespace dualflux::internal {
 
@@ -8,7 +9,7 @@ namespace dualflux::internal {
 template <int dim>
 class PatchSides {
 public:
-  /// Collective.
+  /// The given traces are those of this flow. Collective.
   PatchSides(const FlowState<dim> &state, const CubeFluxSpace<dim> &space,
              SubCellSampler<dim> &sampler);
 
@@ -38,6 +39,7 @@ private:
   std::vector<MappedPoints<dim>> boundary_points;
   /// The traces where a volume ends on a cell face, as it does next to hanging nodes.
   std::map<SideKey, Eigen::VectorXd> averaged;
+  std::optional<SeamTraces<dim>> seams;
 };
 
 } // namespace dualflux::internal

@@ -1,5 +1,6 @@
 #include "bounds/reconstruction.h"
 
+#include "bounds/conforming_pressure.h"
 #include "bounds/data_oscillation.h"
 #include "bounds/patch_sides.h"
 
@@ -7,13 +8,6 @@ namespace dualflux::internal {
 
 template <int dim>
 struct Reconstruction<dim>::Sums {
-  explicit Sums(std::size_t n_cells) : cell_errors(n_cells, 0.) {}
-
-  /// ‖Λ^-½ (σ - u)‖ on each owned cell, then the whole indicator.
-  std::vector<double> cell_errors;
-  /// ‖Λ^-½ σ‖² and ‖Λ^-½ u‖².
-  double sigma_squared = 0;
-  double velocity_squared = 0;
   /// What the local problems had to spread as sources that the model does not have.
   double spread = 0;
   bool source_is_resolved = true;
@@ -49,15 +43,15 @@ Lists<std::size_t> list_patches(const DualData<dim> &data) {
 } // namespace
 
 template <int dim>
-void Reconstruction<dim>::solve_patches(const FlowState<dim> &donor, Sums &sums) {
+void Reconstruction<dim>::solve_patches(Sums &sums) {
   DistributedVector wells(data.volumes);
   for (const WellShare &share : state->discretization.loads.wells)
     wells.local_element(share.volume) += share.rate;
   wells.update_ghost_values();
 
   std::optional<SubCellSampler<dim>> sampler;
-  data.communicator.together([&] { sampler.emplace(*state, donor, space); });
-  PatchSides<dim> patch_sides(*state, space, *sampler);
+  data.communicator.together([&] { sampler.emplace(*state, *flux_source, space); });
+  PatchSides<dim> patch_sides(*flux_source, space, *sampler);
   const Lists<std::size_t> patches = list_patches(data);
   const std::size_t stride = space.n_parameters();
   parameters.resize(std::size_t{data.n_owned_cells} * data.reference.n_vertices() * stride);
@@ -84,7 +78,7 @@ void Reconstruction<dim>::solve_patches(const FlowState<dim> &donor, Sums &sums)
       products += weighted * velocity;
       velocities += velocity * (problem.energy->weights[q] * velocity);
     }
-    sums.cell_errors[problem.cell] += problem.scale * errors;
+    flux_errors[problem.cell] += problem.scale * errors;
     const unsigned int volume = data.volumes_of(problem.cell)[problem.vertex];
     velocity_energies.local_element(volume) += problem.scale * velocities;
     sigma_energies.local_element(volume) += problem.scale * (velocities + 2 * products + errors);
@@ -110,38 +104,26 @@ void Reconstruction<dim>::solve_patches(const FlowState<dim> &donor, Sums &sums)
           record(problems[i]);
     }
   });
-  for (double &error : sums.cell_errors)
+  for (double &error : flux_errors)
     error = std::sqrt(std::max(error, 0.));
   sum_and_share(sigma_energies);
   sum_and_share(velocity_energies);
-  sums.sigma_squared = sigma_energies.l1_norm();
-  sums.velocity_squared = velocity_energies.l1_norm();
   sums.spread = data.communicator.max(sums.spread);
-  sums.source_is_resolved = add_source_oscillation(*state, *sampler, sums.cell_errors);
+  sums.source_is_resolved = add_source_oscillation(*state, *sampler, flux_errors);
 }
 
 template <int dim>
 Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow,
-                                    const FlowState<dim> *donor)
-    : state(reconstructible(std::move(flow))), data(state->data), space(data.element.degree),
-      indicators(data.cell_of_active_index.size()), sigma_energies(data.volumes),
-      velocity_energies(data.volumes) {
-  Sums sums(data.n_owned_cells);
-  solve_patches(donor != nullptr ? *donor : *state, sums);
-  const BoundaryResolution boundary = add_boundary_oscillation(*state, sums.cell_errors);
-
-  double largest = -1;
-  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
-    indicators[data.cells[c]->active_cell_index()] = sums.cell_errors[c];
-    estimate += sums.cell_errors[c] * sums.cell_errors[c];
-    if (sums.cell_errors[c] > largest) {
-      largest = sums.cell_errors[c];
-      worst_position = data.cells[c]->center();
-    }
-  }
-  estimate = std::sqrt(data.communicator.sum(estimate));
-  energy_norm = std::sqrt(std::max(sums.sigma_squared, 0.));
-  worst_position = position_of_largest(data.communicator, largest, worst_position);
+                                    std::shared_ptr<const FlowState<dim>> balanced)
+    : state(reconstructible(std::move(flow))), flux_source(std::move(balanced)), data(state->data),
+      space(data.element.degree), indicators(data.user_triangulation().n_active_cells()),
+      sigma_energies(data.volumes), velocity_energies(data.volumes),
+      flux_errors(data.n_owned_cells, 0.) {
+  Sums sums;
+  solve_patches(sums);
+  const BoundaryResolution boundary = add_boundary_oscillation(*state, flux_errors);
+  energy_norm = std::sqrt(sigma_energies.l1_norm());
+  set_indicators({});
 
   const auto &wells = state->discretization.model.wells;
   if (std::any_of(wells.begin(), wells.end(), [](const Well<dim> &well) { return well.rate != 0; }))
@@ -159,11 +141,70 @@ Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow,
   else if (state->throughput > 0 && sums.spread > 1e-7 * state->throughput)
     obstacle = "fluid passes where cells share no face, or the local problems do not balance";
   else
-    rate_bounds = bound_rate(sums);
+    find_rate();
+
+  if (!data.torn)
+    bound_rate(sigma_energies.l1_norm(), velocity_energies.l1_norm());
+  else if (offer_pressure(state->pressure); obstacle.empty() && std::isinf(least_nonconformity))
+    obstacle = "the boundary pressure jumps at a seam";
 }
 
 template <int dim>
-std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) const {
+void Reconstruction<dim>::set_indicators(const std::vector<double> &further_squares) {
+  double squares = 0;
+  double largest = -1;
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+    const double indicator = further_squares.empty()
+                                 ? flux_errors[c]
+                                 : std::hypot(flux_errors[c], std::sqrt(further_squares[c]));
+    indicators[data.user_cell(c)->active_cell_index()] = indicator;
+    squares += indicator * indicator;
+    if (indicator > largest) {
+      largest = indicator;
+      worst_position = data.cells[c]->center();
+    }
+  }
+  estimate = std::sqrt(data.communicator.sum(squares));
+  worst_position = position_of_largest(data.communicator, largest, worst_position);
+}
+
+template <int dim>
+void Reconstruction<dim>::offer_pressure(const DistributedVector &pressure) {
+  const auto conforming = close_seams(*state, pressure);
+  if (!conforming)
+    return;
+  const Nonconformity sums = measure_nonconformity(*state, *flux_source, *conforming);
+  if (sums.total < least_nonconformity) {
+    least_nonconformity = sums.total;
+    set_indicators(sums.squares);
+  }
+  bound_rate(sigma_energies.l1_norm() + sums.barrier_dissipation, sums.energy);
+}
+
+/// The true rate Q* has Q* δp = min energy of s, by Dirichlet's principle, and δp / Q* = min energy
+/// of σ / Q², by Thomson's.
+template <int dim>
+void Reconstruction<dim>::bound_rate(double sigma_squared, double pressure_energy) {
+  if (pressure_drop == 0)
+    return;
+  if (!rate_bounds)
+    rate_bounds = RateBounds{0, infinity};
+  offer_rate_bounds({sigma_squared > 0 ? rate / sigma_squared * rate * pressure_drop : 0.,
+                     pressure_energy / pressure_drop});
+}
+
+template <int dim>
+void Reconstruction<dim>::offer_rate_bounds(const RateBounds &bounds) {
+  if (!rate_bounds)
+    return;
+  const double upper = rate_bounds->upper = std::min(rate_bounds->upper, bounds.upper);
+  const double lower = std::max(rate_bounds->lower, bounds.lower);
+  // For an exact solution the two differ by rounding alone, in either direction.
+  rate_bounds->lower = std::abs(lower - upper) < 1e-12 * upper ? std::min(lower, upper) : lower;
+}
+
+template <int dim>
+void Reconstruction<dim>::find_rate() {
   const Discretization<dim> &discretization = state->discretization;
   const FlowModel<dim> &model = discretization.model;
   const PressureRanges ranges = given_pressure_ranges(discretization);
@@ -178,7 +219,6 @@ std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) cons
 
   const auto face_dofs = dofs_on_faces(data.element, data.reference);
   const double tolerance = 16 * epsilon * std::max(std::abs(low), std::abs(high));
-  double rate = 0;
   for (unsigned int index = 0; index < discretization.pressure_sides->size(); ++index) {
     const SidePiece &piece = discretization.pressure_sides->piece(index);
     const auto pressure = [&](unsigned int i) {
@@ -195,15 +235,8 @@ std::optional<RateBounds> Reconstruction<dim>::bound_rate(const Sums &sums) cons
     for (unsigned int q = 0; q < space.side_rule.size() && is_outlet; ++q)
       rate += space.side_rule.weight(q) * trace[q];
   }
-  if (data.communicator.any(is_other_flow))
-    return std::nullopt;
   rate = data.communicator.sum(rate);
-  const double upper = sums.velocity_squared / (high - low);
-  const double lower =
-      sums.sigma_squared > 0 ? rate / sums.sigma_squared * rate * (high - low) : 0.;
-  // For an exact solution the two differ by rounding alone, in either direction.
-  return RateBounds{std::abs(lower - upper) < 1e-12 * upper ? std::min(lower, upper) : lower,
-                    upper};
+  pressure_drop = data.communicator.any(is_other_flow) ? 0. : high - low;
 }
 
 template <int dim>
@@ -224,6 +257,27 @@ Tensor<1, dim> Reconstruction<dim>::value(const Location<dim> &location) const {
          determinant(jacobian);
 }
 
+template <int dim>
+std::shared_ptr<const FlowState<dim>>
+flow_without_bridges(const std::shared_ptr<const FlowState<dim>> &state,
+                     const SolveOptions &options, unsigned int &n_iterations) {
+  const Discretization<dim> &with = reconstructible(state)->discretization;
+  if (!with.bridges)
+    return state;
+  FlowSolver<dim> solver(std::make_shared<Discretization<dim>>(
+                             with.shared_data, with.model, Discretization<dim>::Bridges::left_out),
+                         options);
+  auto flow = solver.solve();
+  n_iterations += solver.n_iterations();
+  return flow;
+}
+
+template std::shared_ptr<const FlowState<2>>
+flow_without_bridges(const std::shared_ptr<const FlowState<2>> &, const SolveOptions &,
+                     unsigned int &);
+template std::shared_ptr<const FlowState<3>>
+flow_without_bridges(const std::shared_ptr<const FlowState<3>> &, const SolveOptions &,
+                     unsigned int &);
 template class Reconstruction<2>;
 template class Reconstruction<3>;
 

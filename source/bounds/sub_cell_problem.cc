@@ -7,11 +7,11 @@
 namespace dualflux::internal {
 
 template <int dim>
-SubCellSampler<dim>::SubCellSampler(const FlowState<dim> &state, const FlowState<dim> &donor,
+SubCellSampler<dim>::SubCellSampler(const FlowState<dim> &state, const FlowState<dim> &flux_source,
                                     const CubeFluxSpace<dim> &space)
-    : source_rule(state.data.reference, n_source_points(state.data)), state(state), donor(donor),
-      data(state.data), space(space), metrics(space.rule.size()), differences(data.dofs_per_cell),
-      samples(space.values.rows() + space.n_traces) {
+    : source_rule(state.data.reference, n_source_points(state.data)), state(state),
+      flux_source(flux_source), data(state.data), space(space), metrics(space.rule.size()),
+      differences(data.dofs_per_cell), samples(space.values.rows() + space.n_traces) {
   std::vector<Point<dim>> unit_points = space.rule.get_points();
   for (unsigned int side = 0; side < 2 * dim; ++side)
     for (const auto &point : space.side_rule.get_points())
@@ -173,9 +173,9 @@ void SubCellSampler<dim>::sample(unsigned int cell, unsigned int vertex,
   if (!sample_uniform(state, corner, problem))
     sample_general(state, corner, problem);
   problem.velocity = samples.head(space.values.rows());
-  if (&donor != &state && !sample_uniform(donor, corner, problem))
-    sample_general(donor, corner, problem);
-  problem.velocity_traces = donor.factor(cell) * samples.tail(space.n_traces);
+  if (&flux_source != &state && !sample_uniform(flux_source, corner, problem))
+    sample_general(flux_source, corner, problem);
+  problem.velocity_traces = flux_source.factor(cell) * samples.tail(space.n_traces);
   problem.parameters.setZero(space.n_parameters());
   if (!sources.empty())
     problem.parameters.tail(space.divergence_rule.size()).noalias() =

@@ -41,8 +41,8 @@ struct SubCellProblem {
 template <int dim>
 class SubCellSampler {
 public:
-  /// The traces come from the donor, which may be the state itself. Does not communicate.
-  SubCellSampler(const FlowState<dim> &state, const FlowState<dim> &donor,
+  /// The traces come from the flux source, which may be the state itself. Does not communicate.
+  SubCellSampler(const FlowState<dim> &state, const FlowState<dim> &flux_source,
                  const CubeFluxSpace<dim> &space);
 
   /// Sets the energy, the velocity, and the divergence of an owned or ghost sub-cell.
@@ -75,7 +75,7 @@ private:
                       double *samples) const;
 
   const FlowState<dim> &state;
-  const FlowState<dim> &donor;
+  const FlowState<dim> &flux_source;
   const DualData<dim> &data;
   const CubeFluxSpace<dim> &space;
   std::vector<Corner> corners;

@@ -1,7 +1,7 @@
 #include <dualflux/flow/adaptivity.h>
 
 #include "assembly/discretization.h"
-#include "base/compat.h"
+#include "geometry/inherited_barriers.h"
 
 #include <deal.II/distributed/tria.h>
 
@@ -31,7 +31,7 @@ std::vector<double> refinable_errors(const AdaptiveResult<dim> &result, int deep
   const dealii::Vector<double> &indicators = result.velocity.indicators();
   std::vector<double> errors(indicators.size(), 0.);
   for (unsigned int c = 0; c < discretization.data.n_owned_cells; ++c) {
-    const CellIterator<dim> cell = discretization.data.cells[c];
+    const CellIterator<dim> cell = discretization.data.user_cell(c);
     const bool is_at_well = cell->level() >= deepest_at_wells &&
                             std::any_of(wells.begin(), wells.end(),
                                         [&](const Well<dim> &well) { return is_near(well, cell); });
@@ -65,9 +65,10 @@ double bulk_threshold(const std::vector<double> &errors, double fraction,
   while (high > 1.001 * low) {
     const double middle = std::sqrt(low) * std::sqrt(high);
     const std::vector<double> sums = sums_from(middle);
-    (sums[0] >= fraction * all[0] && sums[1] >= least_cells_per_fraction * fraction * all[1]
-         ? low
-         : high) = middle;
+    if (sums[0] >= fraction * all[0] && sums[1] >= least_cells_per_fraction * fraction * all[1])
+      low = middle;
+    else
+      high = middle;
   }
   return low;
 }
@@ -81,19 +82,42 @@ void refine_above(dealii::Triangulation<dim> &triangulation, const std::vector<d
   triangulation.execute_coarsening_and_refinement();
 }
 
+/// The copy's cells are not the user's, so each asks the model about the cell that it came from.
+template <int dim>
+GlobalIndex unknowns_when_torn(const Discretization<dim> &discretization,
+                               const dealii::Triangulation<dim> &copy) {
+  const auto &torn = discretization.data.torn;
+  const auto inherited = [&](const CellIterator<dim> &cell) {
+    if (const auto ancestor = original_ancestor<dim>(*torn, cell))
+      return discretization.model.mobility.value(*ancestor, cell->center());
+    // Unknown rock counts as a contrast with all its neighbours.
+    return 1e100 * std::pow(100., cell->global_active_cell_index() % 31) *
+           dealii::unit_symmetric_tensor<dim>();
+  };
+  const TornMesh<dim> trial(copy, Mobility<dim>::of_cell(inherited),
+                            with_barriers_of(torn, torn->tear));
+  dealii::DoFHandler<dim> dof_handler(trial.get_triangulation());
+  dof_handler.distribute_dofs(discretization.data.element);
+  return dof_handler.n_dofs();
+}
+
 /// Refinement spreads to keep the mesh graded, so only a trial on a copy tells its size.
 template <int dim>
-GlobalIndex unknowns_after(const DualData<dim> &data, const std::vector<double> &errors,
-                           double threshold) {
-  const auto &original = data.dof_handler.get_triangulation();
+GlobalIndex unknowns_after(const Discretization<dim> &discretization,
+                           const std::vector<double> &errors, double threshold) {
+  const DualData<dim> &data = discretization.data;
+  const auto &original = data.user_triangulation();
   std::unique_ptr<dealii::Triangulation<dim>> copy;
   if (dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(&original) != nullptr)
     copy = std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
-        data.communicator.get());
+        data.communicator.get(), dealii::Triangulation<dim>::none,
+        dealii::parallel::distributed::Triangulation<dim>::no_automatic_repartitioning);
   else
     copy = std::make_unique<dealii::Triangulation<dim>>();
   copy->copy_triangulation(original);
   refine_above(*copy, errors, threshold);
+  if (data.torn)
+    return unknowns_when_torn(discretization, *copy);
   dealii::DoFHandler<dim> dof_handler(*copy);
   dof_handler.distribute_dofs(data.element);
   return dof_handler.n_dofs();
@@ -101,19 +125,24 @@ GlobalIndex unknowns_after(const DualData<dim> &data, const std::vector<double> 
 
 /// The threshold for the next refinement; empty if there is no room for a useful one.
 template <int dim>
-std::optional<double> affordable_threshold(const DualData<dim> &data,
+std::optional<double> affordable_threshold(const Discretization<dim> &discretization,
                                            const std::vector<double> &errors,
                                            const AdaptivitySettings<dim> &settings) {
+  const DualData<dim> &data = discretization.data;
   const double present = data.dofs->size();
+  const double most_after =
+      (2U << dim) *
+      (data.torn ? 1. * data.dofs_per_cell * data.user_triangulation().n_global_active_cells()
+                 : present);
   const double room = settings.max_unknowns - present;
   double fraction = settings.error_fraction;
   for (unsigned int attempt = 0; attempt < 6 && room > 0.02 * present; ++attempt) {
     const double threshold = bulk_threshold(errors, fraction, data.communicator);
     if (!(threshold > 0))
       break;
-    if (present * (2U << dim) <= settings.max_unknowns)
+    if (most_after <= settings.max_unknowns)
       return threshold;
-    const double added = unknowns_after(data, errors, threshold) - present;
+    const double added = unknowns_after(discretization, errors, threshold) - present;
     if (added <= room)
       return threshold;
     fraction *= std::min(0.8, room / added);
@@ -157,7 +186,8 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
                            result.velocity.error_estimate() > 1e-10 * result.velocity.energy_norm();
       errors = internal::refinable_errors(result, deepest_at_wells);
       if (goes_on)
-        threshold = internal::affordable_threshold(data, errors, settings);
+        threshold = internal::affordable_threshold(*result.problem->assembler().internal_data(),
+                                                   errors, settings);
       if (!threshold)
         return result;
     }

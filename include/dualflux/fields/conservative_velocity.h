@@ -23,6 +23,9 @@ struct RateBounds {
 /// σ comes from one small Raviart-Thomas problem per control volume, whose boundary data are the
 /// solution's own fluxes. By Prager and Synge's identity, the distance of σ from -Λ(∇p - ρg) bounds
 /// the energy error with no unknown constant.
+///
+/// On a TornMesh with corner contacts the fluxes come from a further solve that leaves the contacts
+/// out, since no velocity field passes through a point.
 template <int dim>
 class ConservativeVelocity {
 public:
@@ -70,6 +73,9 @@ public:
 
   /// ‖Λ^-½ σ‖, which is the scale of the error estimate.
   double energy_norm() const;
+
+  /// The iterations of the further solves that σ and the bounds needed, if any.
+  unsigned int n_iterations() const;
 
 private:
   std::shared_ptr<const internal::Reconstruction<dim>> reconstruction;

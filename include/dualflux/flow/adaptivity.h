@@ -7,7 +7,9 @@ namespace dualflux {
 
 /// The solution's ConservativeVelocity, unless fluid leaks through corner contacts. Then the
 /// problem is solved again with the contacts blocked, and σ is built on those fluxes if that gives
-/// the sharper bound. The bound is for the given solution either way. Collective.
+/// the sharper bound. The bound is for the given solution either way.
+///
+/// On a TornMesh it also solves without the seams, and keeps the best of both bounds. Collective.
 template <int dim>
 ConservativeVelocity<dim> sharpest_velocity(const DarcyProblem<dim> &problem,
                                             const FlowSolution<dim> &solution);
@@ -27,7 +29,8 @@ struct AdaptiveResult {
 
 template <int dim>
 struct AdaptivitySettings {
-  /// No mesh is made that has more pressure unknowns than this.
+  /// No mesh is made that has more pressure unknowns than this. On a TornMesh the count assumes
+  /// that refining reveals no new rock within a cell of constant mobility.
   dealii::types::global_dof_index max_unknowns = 100000;
 
   /// Each cycle refines the fewest cells that hold this share of the squared error estimate, and at
@@ -42,7 +45,8 @@ struct AdaptivitySettings {
 /// Collective.
 ///
 /// @param triangulation A serial or `parallel::distributed` mesh of cubes.
-/// @param make_problem Builds the problem on the triangulation as it then stands.
+/// @param make_problem Builds the problem on the triangulation as it then stands, or on a
+/// new TornMesh of it.
 /// @param settings When to stop, and how much to refine.
 template <int dim>
 AdaptiveResult<dim>

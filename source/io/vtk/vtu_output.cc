@@ -91,7 +91,7 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
       file.cell_data[1].values.push_back(j < dim ? permeability[i][j] : 0.);
     if (options.conservative_velocity)
       file.cell_data[2].values.push_back(
-          options.conservative_velocity->indicators()[cell->active_cell_index()]);
+          options.conservative_velocity->indicators()[data.user_cell(c)->active_cell_index()]);
   }
   return file;
 }

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "geometry/torn_data.h"
+
+namespace dualflux::internal {
+
+/// The cell of a torn mesh's original that a cell is, or was refined from once. The cell may belong
+/// to a copy of the original. Empty if this rank does not hold that cell.
+template <int dim>
+std::optional<CellIterator<dim>> original_ancestor(const TornData<dim> &torn,
+                                                   CellIterator<dim> cell) {
+  if (&cell->get_triangulation() == torn.original)
+    return cell;
+  const auto locate = [&](const CellIterator<dim> &known, const auto &again) -> CellIterator<dim> {
+    if (known->level() == 0)
+      return {torn.original, 0, known->index()};
+    const CellIterator<dim> parent = again(known->parent(), again);
+    return parent->is_active() ? parent
+                               : parent->child(known->parent()->child_iterator_to_index(known));
+  };
+  cell = locate(cell, locate);
+  return cell->is_active() && !cell->is_artificial() ? std::optional(cell) : std::nullopt;
+}
+
+/// Options that tear the original, or a copy of it that was refined once, at the same barriers.
+template <int dim>
+typename TornMesh<dim>::AdditionalData
+with_barriers_of(const std::shared_ptr<const TornData<dim>> &torn, Tear tear) {
+  typename TornMesh<dim>::AdditionalData options = {tear, torn->contrast, {}};
+  if (!torn->seams.has_barriers)
+    return options;
+  std::map<std::pair<unsigned int, unsigned int>, double> resistances;
+  for (const auto *pieces : {&torn->seams.pieces, &torn->seams.seals})
+    for (const SeamPiece &piece : pieces->items)
+      for (unsigned int side = 0; side < 2 && piece.resistance > 0; ++side) {
+        const bool is_coarser = torn->original_cells[piece.cells[side]]->level() <
+                                torn->original_cells[piece.cells[0]]->level();
+        if (!is_coarser)
+          resistances[{piece.cells[side], torn->seams.shapes[piece.shape].faces[side]}] =
+              piece.resistance;
+      }
+  options.resistance = [torn, resistances](const CellIterator<dim> &cell, unsigned int face) {
+    const auto ancestor = original_ancestor<dim>(*torn, cell);
+    const CellIterator<dim> neighbor = cell->neighbor(face);
+    if (!ancestor || ancestor == original_ancestor<dim>(*torn, neighbor))
+      return 0.;
+    const auto found = resistances.find({torn->numbers[(*ancestor)->active_cell_index()], face});
+    return found != resistances.end() ? found->second : 0.;
+  };
+  return options;
+}
+
+} // namespace dualflux::internal
