@@ -66,6 +66,23 @@ const std::vector<SectionDeclaration> &declarations() {
         {"End", "",
          "The other end of a segment, which shares the rate by permeability times length."},
         {"Rate", "", "In m^3/s; a positive rate injects."}}},
+      {"Seams",
+       Naming::never,
+       "Where the pressure and the control volumes may break. Barriers are seams in any case.",
+       {{"Tear", "auto",
+         "contrasts: at every vertex whose cells differ by more than Contrast. all: everywhere. "
+         "none: nowhere. auto: as contrasts with transport, or if corner contacts carry much of "
+         "the flow, provided that it fits in memory; otherwise none."},
+        {"Contrast", "4", "A ratio of permeabilities, in any direction."}}},
+      {"Barrier",
+       Naming::required,
+       "Interior faces that resist the flow. Where sections meet, the later wins.",
+       {{"Where", "",
+         "A condition on the centres of interior faces. Without it, NAME is a physical group of "
+         "faces."},
+        {"Resistance", "sealed",
+         "sealed, or a field in 1/m: thickness over permeability. The velocity across is the jump "
+         "in pressure over viscosity times Resistance."}}},
       {"Exact solution",
        Naming::never,
        "Turns on the error norms.",

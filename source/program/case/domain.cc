@@ -218,6 +218,16 @@ Position Domain<dim>::center_of(const CellIterator<dim> &cell) const {
 }
 
 template <int dim>
+Position Domain<dim>::center_of(const CellIterator<dim> &cell, unsigned int face) const {
+  if (geology.mesh.curved_nodes.empty())
+    return position_of(cell->face(face)->center());
+  dealii::Point<dim> unit;
+  for (unsigned int d = 0; d < dim; ++d)
+    unit[d] = d == face / 2 ? face % 2 : 0.5;
+  return position_of(mapping->transform_unit_to_real_cell(cell, unit));
+}
+
+template <int dim>
 RockSite Domain<dim>::site_of(const CellIterator<dim> &cell) const {
   const Position center = center_of(cell);
   return {geology.is_box ? 0 : coarse_cell_index<dim>(cell), center, center};

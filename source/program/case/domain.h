@@ -28,6 +28,7 @@ public:
   /// The number of a cell's first physical group, or 0.
   double material_of(const CellIterator<dim> &cell) const;
   Position center_of(const CellIterator<dim> &cell) const;
+  Position center_of(const CellIterator<dim> &cell, unsigned int face) const;
 
   const Geology &geology;
   std::unique_ptr<dealii::Triangulation<dim>> triangulation;

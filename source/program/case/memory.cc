@@ -24,21 +24,34 @@ double available_bytes(unsigned int n_ranks_on_node) {
   return bytes;
 }
 
+constexpr double max_unknowns = 2e9;
+
+double dofs_of_cell(const JobSize &job, unsigned int degree) {
+  return !job.is_simplex ? std::pow(degree + 1, job.dimension)
+                         : (degree + 1) * (degree + 2) * (job.dimension == 2 ? 3 : degree + 3) / 6.;
+}
+
+double unknowns_per_cell_at(const JobSize &job, unsigned int degree) {
+  const double untorn = std::pow(degree, job.dimension) / (!job.is_simplex      ? 1
+                                                           : job.dimension == 2 ? 2
+                                                                                : 5);
+  return untorn + job.torn_share * (dofs_of_cell(job, degree) - untorn);
+}
+
 } // namespace
 
 double JobSize::unknowns_per_cell() const {
-  return std::pow(degree, dimension) / (!is_simplex ? 1 : dimension == 2 ? 2 : 5);
+  return unknowns_per_cell_at(*this, degree);
 }
 
-// The constants are fitted to the peak memory of boxes with degrees 1 to 4.
+// The constants are fitted to the peak memory of boxes with degrees 1 to 4, and those of seams to
+// torn blocks of SPE10.
 double JobSize::bytes() const {
   const bool is_2d = dimension == 2;
-  const double vertices = n_cells * unknowns_per_cell() / std::pow(degree, dimension);
+  const double vertices = n_cells * unknowns_per_cell_at(*this, 1);
   const double unknowns = n_cells * unknowns_per_cell();
-  const double cell_dofs = !is_simplex
-                               ? std::pow(degree + 1, dimension)
-                               : (degree + 1) * (degree + 2) * (is_2d ? 3 : degree + 3) / 6.;
-  const double corners = is_simplex ? dimension + 1 : std::pow(2, dimension);
+  const double cell_dofs = dofs_of_cell(*this, degree);
+  const double corners = dofs_of_cell(*this, 1);
 
   double distributed =
       n_cells * (is_2d ? 400 : 900) + vertices * (is_2d ? 250 : 500) + unknowns * 80;
@@ -62,9 +75,13 @@ double JobSize::bytes() const {
   return n_ranks_on_node * (per_rank + distributed / n_ranks) + factors;
 }
 
+bool JobSize::fits() const {
+  return bytes() <= available_bytes(n_ranks_on_node) &&
+         n_cells * unknowns_per_cell() <= max_unknowns;
+}
+
 void JobSize::check(const Entry &entry) const {
   constexpr double gibibyte = 1U << 30U;
-  constexpr double max_unknowns = 2e9;
   const double available = available_bytes(n_ranks_on_node);
   const double unknowns = n_cells * unknowns_per_cell();
   if (!(bytes() <= available))

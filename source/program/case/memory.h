@@ -20,11 +20,15 @@ struct JobSize {
   double n_cells = 0;
   /// Every rank holds all of these.
   double n_coarse_cells = 0;
+  /// From 0 for an untorn mesh to 1 if no cells share a vertex.
+  double torn_share = 0;
 
   double unknowns_per_cell() const;
 
   /// The estimate for this node.
   double bytes() const;
+
+  bool fits() const;
 
   /// Refuses a job that cannot fit, naming the entry.
   void check(const Entry &entry) const;

@@ -16,18 +16,15 @@ template <int dim>
 void record_probes(const Entry &entry, const Settings<dim> &settings, const FlowSolution<dim> &flow,
                    Results &results) {
   constexpr std::size_t most_reported = 10;
-  const auto values = flow.values_at(settings.probes);
+  const auto values = probe_values(entry, settings, flow);
   Summary &probes = results.summary["probes"] = Summary::array();
   for (std::size_t i = 0; i < values.size(); ++i) {
     const std::string place = describe_position(position_of(settings.probes[i]), dim);
-    if (!values[i])
-      entry.refuse("The probe at ", place,
-                   " lies outside the domain, or in a removed cell. Move it inside.");
     probes.push_back({{"position", coordinates_of(settings.probes[i])},
-                      {"pressure", values[i]->pressure},
-                      {"corrected_pressure", values[i]->pressure + values[i]->multiplier}});
+                      {"pressure", values[i].pressure},
+                      {"corrected_pressure", values[i].pressure + values[i].multiplier}});
     if (i < most_reported)
-      results.report.line("Probe", place, ": ", rounded(values[i]->pressure, 8), " Pa");
+      results.report.line("Probe", place, ": ", rounded(values[i].pressure, 8), " Pa");
   }
 }
 
@@ -55,6 +52,20 @@ void record_errors(const Settings<dim> &settings, const FlowSolution<dim> &flow,
 }
 
 } // namespace
+
+template <int dim>
+std::vector<PointValues> probe_values(const Entry &entry, const Settings<dim> &settings,
+                                      const FlowSolution<dim> &flow) {
+  std::vector<PointValues> values;
+  for (const std::optional<PointValues> &value : flow.values_at(settings.probes)) {
+    if (!value)
+      entry.refuse("The probe at ",
+                   describe_position(position_of(settings.probes[values.size()]), dim),
+                   " lies outside the domain, or in a removed cell. Move it inside.");
+    values.push_back(*value);
+  }
+  return values;
+}
 
 void record_note(const std::string &text, Results &results) {
   results.summary["notes"].push_back(text);
@@ -136,8 +147,8 @@ void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
             rounded(100 * contact.share, 2), "% of the throughput near ",
             describe_position(position_of(contact.position), dim),
             " alone. A continuous pressure lets too much through there, so rates may be far too "
-            "high. "
-            "Output/Error bound shows how far, and Adaptivity reduces it."),
+            "high. Seams/Tear = contrasts cures that, and Output/Error bound shows how far off "
+            "they are."),
         results);
 }
 
@@ -178,6 +189,10 @@ void record_bounds(const FlowSolution<dim> &flow, const ConservativeVelocity<dim
         results);
 }
 
+template std::vector<PointValues> probe_values(const Entry &, const Settings<2> &,
+                                               const FlowSolution<2> &);
+template std::vector<PointValues> probe_values(const Entry &, const Settings<3> &,
+                                               const FlowSolution<3> &);
 template void record_discretization(const DarcyProblem<2> &, Results &);
 template void record_discretization(const DarcyProblem<3> &, Results &);
 template void record_flow(const CaseFile &, const Settings<2> &, const FlowSolution<2> &,

@@ -23,6 +23,11 @@ void record_warning(const std::string &text, Results &results);
 template <int dim>
 void record_discretization(const DarcyProblem<dim> &problem, Results &results);
 
+/// Refuses a probe outside the domain.
+template <int dim>
+std::vector<PointValues> probe_values(const Entry &entry, const Settings<dim> &settings,
+                                      const FlowSolution<dim> &flow);
+
 /// The balance, boundary rates, probes, errors and warnings.
 template <int dim>
 void record_flow(const CaseFile &case_file, const Settings<dim> &settings,

@@ -2,6 +2,7 @@
 
 #include "base/checksum.h"
 #include "base/common.h"
+#include "program/run/tearing.h"
 #include "program/run/transport_run.h"
 #include "solvers/iterative_solver.h"
 
@@ -52,19 +53,24 @@ public:
         results.report.line("Solving", "iteration ", iteration, ", relative residual ",
                             rounded(residual, 2));
     };
+    tearing.emplace(case_file, settings, domain,
+                    was_stopped_run_torn(output, command.restart, results.ranks), results);
     end_phase("mesh");
   }
 
   void run() {
     solve();
-    if (!velocity && (settings.wants_bound || settings.n_streamlines > 0))
+    if (!velocity && (settings.wants_bound || settings.n_streamlines > 0)) {
       velocity = sharpest_velocity(*problem, *flow);
+      iterations += velocity->n_iterations();
+    }
     if (velocity) {
       record_bounds(*flow, *velocity, results);
       end_phase("bound");
     }
     if (settings.transport)
       transport();
+    results.summary["solver"]["iterations"] = iterations;
     record_flow(case_file, settings, *flow, results);
     end_phase("results");
     write_files();
@@ -86,32 +92,42 @@ public:
 private:
   void end_phase(const char *name) { seconds[name] = stopwatch.lap(); }
 
-  std::unique_ptr<DarcyProblem<dim>> make_problem() const {
-    return std::make_unique<DarcyProblem<dim>>(*domain.mapping, *domain.triangulation,
-                                               domain.geology.job.degree, settings.model,
-                                               settings.options);
+  void solve_problem() {
+    flow = problem->solve();
+    problem->clear_solver();
+    iterations += problem->statistics().iterations;
+  }
+
+  /// Keeps the untorn flow, unless it shows that the mesh must be torn or it is to be refined.
+  void try_untorn() {
+    problem = tearing->make_problem();
+    solve_problem();
+    if (tearing->accepts(*flow) && !settings.max_unknowns)
+      return;
+    flow.reset();
+    problem.reset();
+    end_phase("trial");
   }
 
   void solve() {
+    if (tearing->needs_trial())
+      try_untorn();
     if (settings.max_unknowns)
       adapt();
-    else
-      problem = make_problem();
+    else if (!problem)
+      problem = tearing->make_problem();
     record_discretization(*problem, results);
+    tearing->record(*problem);
     check_mesh();
-    if (!flow) {
-      flow = problem->solve();
-      problem->clear_solver();
-      iterations = problem->statistics().iterations;
-      stopwatch.lap();
-    }
+    if (!flow)
+      solve_problem();
+    stopwatch.lap();
     const SolverStatistics &statistics = problem->statistics();
     const bool is_direct = statistics.type == SolverType::direct;
     seconds.update({{"setup", statistics.setup_seconds},
                     {"assembly", statistics.assembly_seconds},
                     {"solve", statistics.solve_seconds}});
-    results.summary["solver"] = {{"type", is_direct ? "direct" : "iterative"},
-                                 {"iterations", iterations}};
+    results.summary["solver"] = {{"type", is_direct ? "direct" : "iterative"}};
     results.report.line(
         "Solver", settings.options.method == Method::galerkin ? "Galerkin, " : "Conservative, ",
         is_direct ? "direct" : std::to_string(statistics.iterations) + " iterations", ", ",
@@ -141,7 +157,7 @@ private:
     adaptivity.max_unknowns = *settings.max_unknowns;
     adaptivity.observe = [&](const AdaptiveResult<dim> &state) {
       const auto n_unknowns = state.problem->dual_mesh().get_dof_handler().n_dofs();
-      iterations += state.problem->statistics().iterations;
+      iterations += state.problem->statistics().iterations + state.velocity.n_iterations();
       Summary cycle = {{"unknowns", n_unknowns},
                        {"iterations", state.problem->statistics().iterations},
                        {"error_estimate", state.velocity.error_estimate()}};
@@ -157,7 +173,7 @@ private:
       return true;
     };
     AdaptiveResult<dim> result = solve_adaptively(
-        *domain.triangulation, [&] { return make_problem(); }, adaptivity);
+        *domain.triangulation, [&] { return tearing->make_problem(); }, adaptivity);
     problem = std::move(result.problem);
     flow = result.solution;
     velocity = result.velocity;
@@ -165,17 +181,15 @@ private:
   }
 
   void transport() {
-    for (const auto &value : flow->values_at(settings.probes))
-      if (!value) // Better now than after a long run.
-        record_flow(case_file, settings, *flow, results);
+    // A probe outside the domain is better refused now than after a long run.
+    probe_values(case_file["Output"]["Probes"], settings, *flow);
     const bool has_two_phases = settings.transport->fluids.has_value();
     is_stepping = true;
     const auto transport = has_two_phases
                                ? std::make_unique<Transport<dim>>(*problem, *settings.transport)
                                : std::make_unique<Transport<dim>>(*flow, *settings.transport);
-    run_transport(*transport, settings, output, command.restart, results);
-    results.summary["solver"]["iterations"] =
-        iterations + transport->totals().n_pressure_iterations;
+    run_transport(*transport, settings, output, {command.restart, tearing->tears_rock()}, results);
+    iterations += transport->totals().n_pressure_iterations;
     if (has_two_phases && velocity) {
       record_note("The error estimate, its bounds and the streamlines are those of water alone.",
                   results);
@@ -219,6 +233,7 @@ private:
   Settings<dim> settings;
   OutputFolder output;
   Domain<dim> domain;
+  std::optional<Tearing<dim>> tearing;
   std::unique_ptr<DarcyProblem<dim>> problem;
   std::optional<FlowSolution<dim>> flow;
   std::optional<ConservativeVelocity<dim>> velocity;

@@ -14,6 +14,9 @@ namespace {
 /// The most rows of rates for each outlet, beside those at the reports.
 constexpr double max_rate_samples = 1000;
 
+/// A file among the checkpoints that says that they belong to a torn mesh.
+constexpr const char *torn_marker = "torn";
+
 /// Quoted, and with a leading apostrophe if a spreadsheet would take it for a formula.
 std::string csv_text(const std::string &text) {
   std::string field = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";
@@ -41,10 +44,11 @@ public:
         ranks(results.ranks),
         field_name(settings.transport->fluids ? "saturation" : "concentration") {}
 
-  void run(bool restart) {
+  void run(const TransportStart &start) {
+    is_torn = start.is_torn;
     ranks.together([&] {
       std::error_code error;
-      if (ranks.rank() == 0 && restart)
+      if (ranks.rank() == 0 && start.restart)
         std::filesystem::remove_all(output.checkpoints, error);
       if (ranks.rank() == 0)
         std::filesystem::create_directories(output.checkpoints, error);
@@ -99,7 +103,11 @@ private:
     std::ostringstream state;
     transport.save(state);
     const std::string part = std::to_string(ranks.rank());
-    ranks.together([&] { write_whole_file(checkpoint(report, part), state.str()); });
+    ranks.together([&] {
+      write_whole_file(checkpoint(report, part), state.str());
+      if (ranks.rank() == 0 && is_torn)
+        write_whole_file(output.checkpoints / torn_marker, "");
+    });
     std::error_code error;
     ranks.together([&] {
       if (ranks.rank() > 0)
@@ -170,6 +178,7 @@ private:
   Results &results;
   const internal::Communicator &ranks;
   const std::string field_name;
+  bool is_torn = false;
   std::string rows;
   double last_sample = 0;
   double start_time = 0;
@@ -179,10 +188,21 @@ private:
 
 } // namespace
 
+std::optional<bool> was_stopped_run_torn(const OutputFolder &output, bool restart,
+                                         const internal::Communicator &ranks) {
+  std::error_code error;
+  bool has_checkpoint = false;
+  for (const auto &item : std::filesystem::directory_iterator(output.checkpoints, error))
+    has_checkpoint = has_checkpoint || item.path().extension() == ".csv";
+  if (!ranks.any(has_checkpoint && !restart))
+    return std::nullopt;
+  return ranks.any(std::filesystem::exists(output.checkpoints / torn_marker, error));
+}
+
 template <int dim>
 void run_transport(Transport<dim> &transport, const Settings<dim> &settings,
-                   const OutputFolder &output, bool restart, Results &results) {
-  TransportRun<dim>(transport, settings, output, results).run(restart);
+                   const OutputFolder &output, const TransportStart &start, Results &results) {
+  TransportRun<dim>(transport, settings, output, results).run(start);
 
   const TransportTotals totals = transport.totals();
   const double outlet_fraction = transport.outlet_fraction();
@@ -215,9 +235,9 @@ void run_transport(Transport<dim> &transport, const Settings<dim> &settings,
                    results);
 }
 
-template void run_transport(Transport<2> &, const Settings<2> &, const OutputFolder &, bool,
-                            Results &);
-template void run_transport(Transport<3> &, const Settings<3> &, const OutputFolder &, bool,
-                            Results &);
+template void run_transport(Transport<2> &, const Settings<2> &, const OutputFolder &,
+                            const TransportStart &, Results &);
+template void run_transport(Transport<3> &, const Settings<3> &, const OutputFolder &,
+                            const TransportStart &, Results &);
 
 } // namespace dualflux::program

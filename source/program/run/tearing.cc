@@ -1,0 +1,117 @@
+#include "program/run/tearing.h"
+
+#include "geometry/dual_data.h"
+
+namespace dualflux::program {
+
+template <int dim>
+Tearing<dim>::Tearing(const CaseFile &case_file, const Settings<dim> &settings,
+                      const Domain<dim> &domain, std::optional<bool> was_torn, Results &results)
+    : entry(case_file["Seams"]["Tear"]), settings(settings), domain(domain),
+      barriers(case_file, domain.geology.mesh), results(results), torn_job(domain.geology.job) {
+  const unsigned int choice = read_choice(entry, {"contrasts", "all", "none", "auto"});
+  is_automatic = choice == 3;
+  const Tear wanted = is_automatic ? Tear::contrasts : static_cast<Tear>(choice);
+  const Entry &ratio = case_file["Seams"]["Contrast"];
+  contrast = read_number(ratio);
+  if (contrast < 1 || contrast > 1e30)
+    ratio.refuse("The value is ", contrast, ". Give a ratio of permeabilities from 1 to 1e30.");
+  if (ratio.is_given && wanted != Tear::contrasts)
+    record_note("Seams/Contrast has no effect, since Tear is " + entry.text + ".", results);
+  barriers.check(domain, results.ranks);
+  if (wanted == Tear::none || (wanted == Tear::contrasts && domain.geology.rock->is_uniform()))
+    return;
+
+  survey(wanted);
+  if (wanted == Tear::contrasts && contrast_share == 0)
+    return;
+  if (!is_automatic || was_torn.value_or(false)) {
+    results.ranks.together([&] { torn_job.check(entry); });
+    tear = wanted;
+  } else if (was_torn.has_value())
+    record_note("The stopped run began without seams, and goes on so. Add --restart to tear the "
+                "mesh at its contrasts.",
+                results);
+  else if (settings.transport)
+    tear_if_it_fits("Fronts spread into tight rock beside a channel, and arrive late");
+  else
+    is_undecided = !settings.options.control_volumes.cell_label &&
+                   !settings.options.control_volumes.vertex_label;
+}
+
+template <int dim>
+void Tearing<dim>::survey(Tear wanted) {
+  const internal::TearPlan<dim> plan(*domain.triangulation, settings.model.mobility,
+                                     {wanted, contrast, {}});
+  contrast_share = plan.n_contrasts / plan.n_vertices;
+  torn_job.n_cells = static_cast<double>(domain.triangulation->n_global_active_cells());
+  const double most_copies = torn_job.n_cells * plan.reference.n_vertices();
+  torn_job.torn_share =
+      (plan.n_copies - plan.n_vertices) / std::max(most_copies - plan.n_vertices, 1.);
+}
+
+template <int dim>
+void Tearing<dim>::tear_if_it_fits(const std::string &consequence) {
+  if (!results.ranks.any(!torn_job.fits()))
+    tear = Tear::contrasts;
+  else
+    record_warning(internal::concatenate("The mesh stays untorn, since seams would need about ",
+                                         rounded(torn_job.bytes() / (1U << 30U)),
+                                         " GiB of memory. ", consequence,
+                                         ". Use a lower degree, fewer cells or more machines."),
+                   results);
+}
+
+template <int dim>
+bool Tearing<dim>::accepts(const FlowSolution<dim> &untorn) {
+  is_undecided = false;
+  if (untorn.contact_flow().is_significant)
+    tear_if_it_fits("Rates are too high without them");
+  if (tears_rock())
+    record_note("Much of the flow passes where permeable cells touch only at a corner or an edge, "
+                "so the mesh was torn at its contrasts.",
+                results);
+  return !tears_rock();
+}
+
+template <int dim>
+std::unique_ptr<DarcyProblem<dim>> Tearing<dim>::make_problem() const {
+  const unsigned int degree = domain.geology.job.degree;
+  if (!tears_rock() && barriers.empty())
+    return std::make_unique<DarcyProblem<dim>>(*domain.mapping, *domain.triangulation, degree,
+                                               settings.model, settings.options);
+  const TornMesh<dim> torn(*domain.mapping, *domain.triangulation, settings.model.mobility,
+                           {tear, contrast, barriers.resistance(domain, settings.viscosity)});
+  return std::make_unique<DarcyProblem<dim>>(torn.get_triangulation(), degree, settings.model,
+                                             settings.options);
+}
+
+template <int dim>
+void Tearing<dim>::record(const DarcyProblem<dim> &problem) const {
+  const auto &torn = problem.dual_mesh().internal_data()->torn;
+  const std::uint64_t n_faces = torn ? torn->seams.n_faces : 0;
+  const auto n_contacts =
+      static_cast<std::uint64_t>(results.ranks.sum(torn ? torn->seams.contacts.n_owned : 0));
+  results.summary["seams"] = {{"faces", n_faces}, {"contacts", n_contacts}};
+  if (torn)
+    results.report.line("Seams", n_faces, " faces across which the pressure may jump, and ",
+                        n_contacts, dim == 2 ? " corner" : " edge",
+                        n_contacts == 1 ? " contact" : " contacts");
+  if (is_automatic && !tears_rock() && contrast_share > 0)
+    record_note(
+        internal::concatenate(
+            "The permeability jumps by more than a factor of ", contrast, " at ",
+            rounded(100 * contrast_share, 2),
+            "% of the vertices, and the pressure stays continuous there. Seams/Tear = contrasts "
+            "would take about ",
+            rounded(torn_job.unknowns_per_cell() / domain.geology.job.unknowns_per_cell(), 2),
+            " times the unknowns. It changes little in whole layers. In patchy rock it lowers "
+            "rates that are now too high, typically by 2 to 15% at degree 2 and twice that at "
+            "degree 1."),
+        results);
+}
+
+template class Tearing<2>;
+template class Tearing<3>;
+
+} // namespace dualflux::program
