@@ -164,10 +164,14 @@ void TearPlan<dim>::tear_vertex(Range<Corner> corners, const Options &options) {
   const bool is_contrast =
       options.tear == Tear::contrasts && has_contrast(corners, options.contrast);
   bool is_torn = is_contrast;
+  // Hanging faces are seams, so their vertices are torn as a barrier's are.
   for (const Corner &corner : corners) {
-    is_torn = is_torn || cells[corner.cell]->level() != cells[corners[0].cell]->level();
+    const int level = cells[corner.cell]->level();
+    is_torn = is_torn || level != cells[corners[0].cell]->level();
     for (const unsigned int face : reference.sub_cells[corner.vertex].cell_face)
-      is_torn = is_torn || resistance(corner.cell, face) > 0;
+      is_torn = is_torn || resistance(corner.cell, face) > 0 ||
+                (level > 0 && !cells[corner.cell]->at_boundary(face) &&
+                 cells[corner.cell]->neighbor_level(face) < level);
   }
   std::vector<unsigned int> groups(corners.size(), 0);
   if (options.tear == Tear::all)

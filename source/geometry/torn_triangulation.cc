@@ -8,6 +8,7 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/mapping_q.h>
 
+#include <numeric>
 #include <unordered_map>
 
 namespace dualflux::internal {
@@ -46,13 +47,22 @@ void describe_owners(const TearPlan<dim> &plan,
   description.comm = plan.communicator.get();
   description.settings = dealii::TriangulationDescription::default_setting;
   description.smoothing = dealii::Triangulation<dim>::none;
-  description.cell_infos.resize(plan.cells.empty() ? 0 : 1);
-  for (unsigned int c = 0; c < plan.cells.size(); ++c) {
-    const auto name = static_cast<dealii::types::coarse_cell_id>(plan.name_of(c));
+  description.cell_infos.resize(1);
+  // A rank without cells needs an artificial one, and deal.II's own would always be a cube.
+  if (plan.cells.empty()) {
+    auto &cell = description.coarse_cells.emplace_back(plan.reference.n_vertices());
+    std::iota(cell.vertices.begin(), cell.vertices.end(), 0U);
+    for (const unsigned int v : cell.vertices)
+      description.coarse_cell_vertices.push_back(plan.reference.vertex(v));
+  }
+  for (unsigned int c = 0; c < description.coarse_cells.size(); ++c) {
+    const bool is_real = c < plan.cells.size();
+    const auto name = static_cast<dealii::types::coarse_cell_id>(is_real ? plan.name_of(c) : 0);
     description.coarse_cell_index_to_coarse_cell_id.push_back(name);
     auto &info = description.cell_infos[0].emplace_back();
     info.id = dealii::CellId(name, std::vector<std::uint8_t>()).template to_binary<dim>();
-    info.subdomain_id = info.level_subdomain_id = plan.cells[c]->subdomain_id();
+    info.subdomain_id = info.level_subdomain_id =
+        is_real ? plan.cells[c]->subdomain_id() : dealii::numbers::artificial_subdomain_id;
     info.manifold_id = dealii::numbers::flat_manifold_id;
     info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
     info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);

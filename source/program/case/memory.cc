@@ -57,20 +57,25 @@ double JobSize::bytes() const {
       n_cells * (is_2d ? 400 : 900) + vertices * (is_2d ? 250 : 500) + unknowns * 80;
   if (has_general_cells)
     distributed += 8 * n_cells * cell_dofs * (cell_dofs + corners * dimension / 2);
+  if (torn_share > 0)
+    distributed += n_cells * (is_2d ? 600 : 1500);
   if (reconstructs)
     distributed += 8 * n_cells * corners * dimension * std::pow(degree + 1.5, dimension);
   if (transports)
     distributed += vertices * (is_2d ? 600 : 1000);
   const double iterative = vertices * (is_2d ? 600 : 1500) + unknowns * 200 +
-                           5 * n_cells * std::pow(cell_dofs - corners, 2);
+                           (5 + 12 * torn_share) * n_cells * std::pow(cell_dofs - corners, 2) +
+                           torn_share * n_cells * (is_2d ? 600 : 4000);
   const double output = writes_fields ? n_cells * (90 * cell_dofs + 40 * corners * corners) : 0;
   distributed += std::max(is_direct ? 0 : iterative, output);
 
   const double size = unknowns + vertices;
   const double factors =
-      !is_direct ? 0
-                 : 30 * n_cells * std::pow(cell_dofs + corners, 2) +
-                       (is_2d ? 130 * size * std::log2(size + 2) : 330 * std::pow(size, 4. / 3));
+      !is_direct
+          ? 0
+          : 30 * (1 + 2 * dimension * torn_share) * n_cells * std::pow(cell_dofs + corners, 2) +
+                (1 + torn_share) *
+                    (is_2d ? 130 * size * std::log2(size + 2) : 330 * std::pow(size, 4. / 3));
   const double per_rank = 1e8 + (n_ranks > 1 ? n_coarse_cells * (is_2d ? 400 : 900) : 0);
   return n_ranks_on_node * (per_rank + distributed / n_ranks) + factors;
 }

@@ -222,7 +222,8 @@ void run_transport(Transport<dim> &transport, const Settings<dim> &settings,
                   : "");
   report.line(settings.transport->fluids ? "Water" : "Tracer", rounded(totals.injected, 6),
               " m^3 injected, ", rounded(totals.stored, 6), " m^3 stored, ",
-              rounded(100 * outlet_fraction), "% of the outflow at the end");
+              rounded(std::abs(outlet_fraction) > 1e-12 ? 100 * outlet_fraction : 0.),
+              "% of the outflow at the end");
   report.line("", "Values from ", rounded(totals.minimum, 6), " to ", rounded(totals.maximum, 6),
               ", balance error ", rounded(totals.balance_error(), 2));
   if (totals.minimum < -1e-8 || totals.maximum > 1 + 1e-8 ||

@@ -1,0 +1,105 @@
+#include "../library/parts.h"
+#include "../library/torn.h"
+#include "partitions.h"
+
+#include <dualflux/flow/adaptivity.h>
+#include <dualflux/transport/transport.h>
+
+#include <deal.II/distributed/shared_tria.h>
+
+namespace dualflux::testing {
+namespace {
+
+template <int dim>
+void expect_same_torn_flow(const Triangulation<dim> &serial, const Triangulation<dim> &distributed,
+                           unsigned int degree) {
+  const FlowModel<dim> model = flow_along_x<dim>(wild_mobility<dim>(1e3, 3));
+  const auto tearing = wall_across_x<dim>(20, 0.5, Tear::contrasts);
+  const SolvedTorn<dim> expected(serial, degree, model, tearing);
+  const ConservativeVelocity<dim> bounds = sharpest_velocity(expected.problem, expected.flow);
+  for (const SolverType type : {SolverType::direct, SolverType::iterative}) {
+    const SolvedTorn<dim> found(distributed, degree, model, tearing, solved_by<dim>(type));
+    EXPECT_EQ(found.torn.n_seam_faces(), expected.torn.n_seam_faces());
+    EXPECT_EQ(found.problem.dual_mesh().block_sizes(), expected.problem.dual_mesh().block_sizes());
+    EXPECT_LT(found.flow.max_relative_imbalance(), balance_tolerance);
+    expect_same_fields<dim>(found.flow, expected.flow, 10 * iterated_tolerance);
+    if (type == SolverType::iterative)
+      continue;
+    const ConservativeVelocity<dim> velocity = sharpest_velocity(found.problem, found.flow);
+    EXPECT_EQ(velocity.obstacle_to_bound(), "");
+    EXPECT_NEAR(velocity.error_estimate() / bounds.error_estimate(), 1, 1e-6);
+    EXPECT_NEAR(velocity.rate_bounds().value().lower / bounds.rate_bounds().value().lower, 1, 1e-6);
+    EXPECT_NEAR(velocity.rate_bounds().value().upper / bounds.rate_bounds().value().upper, 1, 1e-6);
+  }
+}
+
+TEST(ParallelSeams, AgreeWithOneRankOnCubes) {
+  const MeshPair<2> square({6}, 0.6);
+  expect_same_torn_flow<2>(square.serial, square.distributed, 3);
+  const MeshPair<3> cube({2}, 0.9);
+  expect_same_torn_flow<3>(cube.serial, cube.distributed, 2);
+  const MeshPair<3> turned({1, Cells::unstructured_cubes});
+  expect_same_torn_flow<3>(turned.serial, turned.distributed, 1);
+}
+
+/// With one division there are fewer cells than ranks.
+TEST(ParallelSeams, AgreeWithOneRankOnSimplices) {
+  for (const unsigned int n : {1U, 4U}) {
+    using Shared = dealii::parallel::shared::Triangulation<2>;
+    Shared shared(MPI_COMM_WORLD, Triangulation<2>::none, true, Shared::partition_zorder);
+    fill_unit_box<2>(box_data<2>({n, Cells::simplices}), shared);
+    expect_same_torn_flow<2>(unit_box<2>({n, Cells::simplices}), shared, 2);
+  }
+}
+
+TEST(ParallelSeams, AssembleIntoTrilinosMatrices) {
+  const MeshPair<2> mesh({6, Cells::cubes, 0.1}, 0.4);
+  const FlowModel<2> model = flow_along_x<2>(wild_mobility<2>(1e3, 3));
+  const SolvedTorn<2> expected(mesh.serial, 2, model);
+  const TornMesh<2> torn(mesh.distributed, model.mobility);
+  const PressureSpace<2> space(torn.get_triangulation(), 2, model.pressures);
+  for (const SolverType type : {SolverType::direct, SolverType::iterative})
+    expect_same_fields<2>(solve_with_trilinos(space, model, type), expected.flow,
+                          iterated_tolerance);
+}
+
+TEST(ParallelSeams, CarryTwoPhasesAlike) {
+  const MeshPair<2> mesh({6});
+  FlowModel<2> model = flow_along_x<2>(wild_mobility<2>(100, 1));
+  model.density = 1;
+  model.gravity[1] = -1;
+  model.wells = {{"at a torn vertex", {0.5, 0.5}, 0.01}};
+  TransportModel<2> flood;
+  flood.fluids = TwoPhaseFluids{3, 0.8, 2, 2, 0, 0, {}};
+  const auto stored_on = [&](const Triangulation<2> &triangulation) {
+    const TornMesh<2> torn(triangulation, model.mobility);
+    const DarcyProblem<2> problem(torn.get_triangulation(), 1, model);
+    Transport<2> transport(problem, flood);
+    transport.advance_to(3);
+    EXPECT_LT(transport.totals().balance_error(), 1e-12);
+    return transport.totals().stored;
+  };
+  EXPECT_NEAR(stored_on(mesh.distributed) / stored_on(mesh.serial), 1, 1e-6);
+}
+
+TEST(ParallelSeams, RefineWithinTheLimit) {
+  MeshPair<2> mesh({4});
+  const FlowModel<2> model = checkerboard_flow(100);
+  AdaptivitySettings<2> settings;
+  settings.max_unknowns = 1500;
+  const AdaptiveResult<2> result = solve_adaptively<2>(
+      mesh.distributed,
+      [&] {
+        const TornMesh<2> torn(mesh.distributed, model.mobility);
+        return std::make_unique<DarcyProblem<2>>(torn.get_triangulation(), 2, model);
+      },
+      settings);
+  EXPECT_LE(result.problem->dual_mesh().get_dof_handler().n_dofs(), 1500U);
+  EXPECT_GT(result.problem->dual_mesh().get_dof_handler().n_dofs(), 1200U);
+  EXPECT_NEAR(result.solution.boundary_outflow(1), 10, 0.5);
+  EXPECT_LT(result.velocity.rate_bounds().value().lower, 10);
+  EXPECT_GT(result.velocity.rate_bounds().value().upper, 10);
+}
+
+} // namespace
+} // namespace dualflux::testing
