@@ -1,10 +1,15 @@
 """The benchmarks. Each prints a table for doc/benchmarks.md."""
 
 import argparse
+import gzip
 from pathlib import Path
 
+import numpy as np
 from measuring import Bench, print_heading, print_row
 from waterflood import waterflood
+
+# From a rate in the SPE10 cases, times length over area: viscosity over pressure drop, per mD.
+TO_MILLIDARCY = 1e-3 / 1e7 / 9.869233e-16
 
 
 def galerkin(bench: Bench) -> None:
@@ -78,7 +83,7 @@ def spe10(bench: Bench) -> None:
 def rates(bench: Bench) -> None:
     """adaptive refinement closing the rate bounds of SPE10 layer 85 (needs --spe10)"""
     run = bench.dualflux("spe10-layer.prm", bench.spe10_permeability(), "Adaptivity/Maximum unknowns=400000")
-    to_millidarcy = 1e-3 * 2200 / 1200 / 1e7 / 9.869233e-16
+    to_millidarcy = TO_MILLIDARCY * 2200 / 1200
     print_heading("Unknowns", "Lower, mD", "Upper, mD", "Gap, %")
     for cycle in run.summary["adaptivity"]:
         lower, upper = (cycle["rate_bounds"][key] * to_millidarcy for key in ("lower", "upper"))
@@ -86,8 +91,27 @@ def rates(bench: Bench) -> None:
     print(f"\nAll cycles took {run.seconds:.0f} s.")
 
 
+def seams(bench: Bench) -> None:
+    """effective permeabilities of parts of SPE10 with and without seams (needs --spe10)"""
+    rock = np.array(gzip.decompress(bench.spe10_file("spe_perm.dat.gz").read_bytes()).split(), float).reshape(3, 85, 220, 60)
+    parts = {"Layer 85": (["spe10-layer.prm", bench.spe10_permeability()], 2200 / 1200)}
+    for layer, j, i in ((10, 100, 20), (50, 100, 20), (70, 160, 40)):
+        file = bench.output / f"block-{layer}.txt"
+        np.savetxt(file, rock[:, layer:layer + 6, j:j + 6, i:i + 6].ravel())
+        case = ["spe10.prm", f"Rock/Permeability file={file}", "Rock/File cells=6, 6, 6", "Mesh/Cells=6", "Mesh/Size=120*ft, 60*ft, 12*ft"]
+        parts[f"6^3 from i, j, k = {i + 1}, {j + 1}, {layer + 1}"] = (case, 60 / (120 * 12 * 0.3048))
+    methods = [(tear, degree) for tear in ("none", "contrasts") for degree in (1, 2)]
+    print_heading("Part", "Bounds, mD", *(f"Q{degree}, {tear}" for tear, degree in methods))
+    for title, (case, length_over_area) in parts.items():
+        scale = TO_MILLIDARCY * length_over_area
+        bounds = bench.dualflux(*case, "Mesh/Refinements=2", "Seams/Tear=contrasts", "Output/Error bound=true", ranks=2).summary["rate_bounds"]
+        runs = [bench.dualflux(*case, f"Seams/Tear={tear}", f"Degree={degree}").summary for tear, degree in methods]
+        print_row(title, f"{scale * bounds['lower']:.5g} to {scale * bounds['upper']:.5g}",
+                  *(f"{scale * run['boundary_outflow']['ymax']:.5g} ({run['unknowns']['pressure']}, {run['seconds']['solve']:.2g} s)" for run in runs))
+
+
 def main() -> None:
-    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, multigrid, spe10, rates, waterflood)}
+    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, multigrid, spe10, seams, rates, waterflood)}
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("name", choices=jobs, metavar="NAME", help="\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items()))
     parser.add_argument("--spe10", type=Path, help="the folder with spe_perm.dat.gz and phi_layer85.txt")

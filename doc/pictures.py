@@ -18,6 +18,8 @@ from drawing import Grid, centred, colour_bar, contours, draw_borders, draw_mesh
 
 ROOT = Path(__file__).resolve().parent.parent
 METHODS = ("galerkin", "conservative")
+FLOODS = {"Galerkin": ["--set", "Method=galerkin", "--set", "Seams/Tear=none"],
+          "Conservative, no seams": ["--set", "Seams/Tear=none"], "Conservative, with seams": []}
 
 
 def printed_table(folder: Path) -> np.ndarray:
@@ -79,13 +81,13 @@ def step_4(folder: Path) -> Figure:
     return figure
 
 
-def draw_saturations(axes: list[Axes], grids: list[Grid], low: float, high: float) -> None:
+def draw_saturations(axes: list[Axes], grids: dict[str, Grid], low: float, high: float) -> None:
     """Blue over the physical range. Values beyond it are orange, and beyond [0, 1] red."""
     rounding = 1e-6
-    for panel, grid, method in zip(axes, grids, METHODS):
+    for panel, (title, grid) in zip(axes, grids.items()):
         values = grid.on_cells("saturation")
         cells = fill(panel, grid, values, Normalize(low, high), "Blues")
-        panel.set_title(f"{method.capitalize()}: {values.min():.2f} to {values.max():.2f}")
+        panel.set_title(f"{title}: {values.min():.2f} to {values.max():.2f}")
         for bottom, top, colour in [(low, high, "orange"), (0, 1, "red")]:
             outside = (values < bottom - rounding) | (values > top + rounding)
             if outside.any():
@@ -108,7 +110,7 @@ def step_5(folder: Path) -> Figure:
     colour_bar(axes[0], fill(axes[0], grid, rock, LogNorm(), "cividis"), "permeability")
     mark_well(axes[0], 0, 0.5, ">")
     mark_well(axes[0], 1, 0.5, "o")
-    draw_saturations(axes[1:], [Grid(folder / f"flood-{m}.vtu") for m in METHODS], 0.2, 0.8)
+    draw_saturations(axes[1:], {m.capitalize(): Grid(folder / f"flood-{m}.vtu") for m in METHODS}, 0.2, 0.8)
     return figure
 
 
@@ -140,13 +142,29 @@ def step_7(folder: Path) -> Figure:
     return figure
 
 
+def step_8(folder: Path) -> Figure:
+    titles = ["Checkerboard: torn pressure", "Tracer at time 0.7, continuous", "Tracer at time 0.7, torn"]
+    figure, axes = panels(titles, 12.5, 3.4)
+    grid = Grid(folder / "checkerboard-torn.vtu")
+    colour_bar(axes[0], fill(axes[0], grid, grid.on_cells("pressure"), Normalize(0, 1), "viridis"))
+    for panel, mesh in zip(axes[1:], ("continuous", "torn")):
+        volumes = Grid(folder / f"channel-{mesh}.vtu")
+        cells = fill(panel, volumes, volumes.on_cells("concentration"), Normalize(0, 1), "Blues")
+        panel.hlines([3 / 7, 4 / 7], 0, 1, colors="tab:red", linewidths=1)
+    colour_bar(axes[1:], cells, "concentration")
+    return figure
+
+
 def waterflood(folder: Path) -> Figure:
-    figure, axes = panels(["Rock; water enters on the left, ○ produces", "", ""], 13.5, 3)
-    grid = Grid(folder / "conservative/pressure.vtu")
+    figure = Figure(figsize=(11, 5.2), layout="compressed")
+    axes = list(figure.subplots(2, 2).flat)
+    axes[0].set_title("Rock; water enters on the left, ○ produces")
+    grid = Grid(folder / "0/pressure.vtu")
     millidarcy = grid.on_cells("permeability") / 9.869233e-16
-    colour_bar(axes[0], fill(axes[0], grid, millidarcy, LogNorm(), "cividis"), "permeability (mD)")
+    rock = fill(axes[0], grid, millidarcy, LogNorm(), "cividis")
+    figure.colorbar(rock, ax=[axes[0], axes[2]], label="permeability (mD)", location="left")
     mark_well(axes[0], 590, 122, "o")
-    last = [Grid(max((folder / method).glob("transport-*.vtu"))) for method in METHODS]
+    last = {title: Grid(max((folder / str(i)).glob("transport-*.vtu"))) for i, title in enumerate(FLOODS)}
     draw_saturations(axes[1:], last, 0.1, 0.85)
     for panel in axes:
         panel.set(xlabel="600 m × 300 m" if panel is axes[0] else "after one year", ylabel="")
@@ -154,7 +172,7 @@ def waterflood(folder: Path) -> Figure:
     return figure
 
 
-STEPS = [step_1, step_2, step_3, step_4, step_5, step_6, step_7]
+STEPS = [step_1, step_2, step_3, step_4, step_5, step_6, step_7, step_8]
 PICTURES = {f"step-{n}": draw for n, draw in enumerate(STEPS, 1)} | {"waterflood": waterflood}
 
 
@@ -162,7 +180,7 @@ def run(name: str, build: Path, folder: Path) -> None:
     commands = [[build / "examples" / name / name]]
     if name == "waterflood":
         case = [build / "dualflux", ROOT / "examples/cases/waterflood.prm", "--restart"]
-        commands = [[*case, "--set", f"Method={method}", "--output", method] for method in METHODS]
+        commands = [[*case, *settings, "--output", str(i)] for i, settings in enumerate(FLOODS.values())]
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "printed.txt").open("w", encoding="utf-8") as printed:
         for command in commands:

@@ -60,7 +60,7 @@ set_tests_properties(program-ranks PROPERTIES PROCESSORS 3)
 
 if(DUALFLUX_EXAMPLES)
   set(check_step ${DUALFLUX_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/tutorials/check_step.py)
-  foreach(step RANGE 1 7)
+  foreach(step RANGE 1 8)
     dualflux_add_test(step-${step} 1 ${check_step} ${step} $<TARGET_FILE:step-${step}>)
   endforeach()
   foreach(n_ranks 2 3)

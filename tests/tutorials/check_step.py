@@ -192,6 +192,15 @@ def check_regions(table: Table) -> None:
     require_balance([vertices], "vertex_imbalance")
 
 
+def check_seams(table: Table) -> None:
+    require_balance(table)
+    # Keller's rate, the channel's travel time, and resistances in series.
+    for problem, exact, relative in (("checkerboard", 100, 0.02), ("channel", 1, 0.02), ("barrier", 0.25, 1e-9)):
+        require_close(select(table, problem=problem, mesh="torn")[0], "computed", exact, relative)
+    for row in select(table, mesh="continuous"):
+        require_between(f"the excess of {row}", float(row["computed"]) / float(row["exact"]), 1.9, 20)
+
+
 # For each step: the first word of its table, its check, and the stems of the files it writes.
 STEPS = {
     "1": ("level", check_smooth_example, ["pressure", "control-volumes"]),
@@ -201,6 +210,7 @@ STEPS = {
     "5": ("method", check_waterflood, ["flood-galerkin", "flood-conservative"]),
     "6": ("refinement", check_adaptivity, ["pressure", "control-volumes"]),
     "7": ("balanced", check_regions, ["regions"]),
+    "8": ("problem", check_seams, ["checkerboard-torn", "channel-torn", "barrier"]),
 }
 
 
