@@ -34,13 +34,18 @@ SymmetricTensor<2, dim> pull_back(const SymmetricTensor<2, dim> &mobility,
          symmetrize(inverse_jacobian * Tensor<2, dim>(mobility) * transpose(inverse_jacobian));
 }
 
-/// A point on a cell's boundary, moved just far enough for a field that jumps there to give the
-/// cell's own value.
+/// A point of a cell, moved towards another just far enough to pass a jump of a field there.
+template <int dim>
+Point<dim> just_towards(const CellIterator<dim> &cell, const Point<dim> &x,
+                        const Point<dim> &goal) {
+  return x + std::min(1e-3, 1e-11 + 64 * epsilon * x.norm() / cell->minimum_vertex_distance()) *
+                 (goal - x);
+}
+
+/// A point on a cell's boundary, moved so that a field that jumps there gives the cell's own value.
 template <int dim>
 Point<dim> just_inside(const CellIterator<dim> &cell, const Point<dim> &x) {
-  const Tensor<1, dim> inward = cell->center() - x;
-  return x +
-         std::min(1e-3, 1e-11 + 64 * epsilon * x.norm() / cell->minimum_vertex_distance()) * inward;
+  return just_towards<dim>(cell, x, cell->center());
 }
 
 /// Evaluates a WeakForm cell after cell.

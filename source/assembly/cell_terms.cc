@@ -4,7 +4,12 @@ namespace dualflux::internal {
 
 template <int dim>
 CellTerms<dim>::CellTerms(const DualData<dim> &data, const FlowModel<dim> &model)
-    : data(data), model(model), edge_fluxes(data, model, WeakForm<dim>::dual_faces(data)) {}
+    : data(data), model(model), edge_fluxes(data, model, WeakForm<dim>::dual_faces(data)) {
+  for (const auto &edge : data.reference.edges) {
+    drops.items.insert(drops.items.end(), {{edge.from, 1.}, {edge.to, -1.}});
+    drops.close_list();
+  }
+}
 
 template <int dim>
 void CellTerms<dim>::integrate_stiffness() {

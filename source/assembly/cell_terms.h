@@ -19,9 +19,8 @@ public:
 
   unsigned int size() const override { return data.n_owned_cells; }
   void describe(unsigned int cell, LocalTerm &term) const override;
-  std::array<unsigned int, 2> link_vertices(unsigned int /*cell*/,
-                                            unsigned int edge) const override {
-    return {data.reference.edges[edge].from, data.reference.edges[edge].to};
+  Range<Weighted> vertex_drop(unsigned int /*cell*/, unsigned int edge) const override {
+    return drops[edge];
   }
   void multiply(unsigned int cell, const CellScaling &scaling,
                 const LocalProduct &product) const override;
@@ -36,6 +35,7 @@ private:
   const FlowModel<dim> &model;
   const CellMatrices edge_fluxes;
   std::optional<CellMatrices> stiffness;
+  Lists<Weighted> drops;
 };
 
 } // namespace dualflux::internal

@@ -24,6 +24,14 @@ public:
             // Exact zeros keep the unknowns away from the face out of the sparse matrices.
             tables[side][component].push_back(std::abs(entry) > 100 * epsilon ? entry : 0.);
           }
+    const unsigned int n_vertices = data.reference.n_vertices();
+    for (unsigned int p = 0; p < shape.portions.size(); ++p) {
+      for (unsigned int i = 0; i < 2 * n_vertices; ++i)
+        if (const double hat = data.reference.hat(i % n_vertices, shape.corners[i / n_vertices][p]);
+            hat > 100 * epsilon)
+          corner_jumps.items.push_back({i, i < n_vertices ? hat : -hat});
+      corner_jumps.close_list();
+    }
   }
 
   /// Adds factor times a component of one side's function to `at_points`. `at_dofs` holds the
@@ -66,6 +74,8 @@ public:
   }
 
   const SeamRule<dim> rule;
+  /// For each portion, [v] of a degree-one function at its corner of the shape.
+  Lists<Weighted> corner_jumps;
 
 private:
   unsigned int n_dofs;
@@ -92,9 +102,8 @@ public:
                        index < faces.size() ? faces[index][p] : no_index};
   }
 
-  std::array<unsigned int, 2> link_vertices(unsigned int index, unsigned int link) const final {
-    const auto &vertices = shapes[joints.items[index].shape].portions[link];
-    return {vertices[0], data.reference.n_vertices() + vertices[1]};
+  Range<Weighted> vertex_drop(unsigned int index, unsigned int link) const final {
+    return tables[joints.items[index].shape]->corner_jumps[link];
   }
 
 protected:

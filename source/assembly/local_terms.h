@@ -120,10 +120,11 @@ public:
 
   virtual void describe(unsigned int index, LocalTerm &term) const = 0;
 
-  /// The two sub-cells of a link, as vertices of the term's cells, one cell after the other. The
-  /// second is no_index if the term has no cell there.
-  virtual std::array<unsigned int, 2> link_vertices(unsigned int index,
-                                                    unsigned int link) const = 0;
+  /// The drop of a degree-one function along a link, as a combination of its values at the vertices
+  /// of the term's cells, one cell after the other. Empty if there is no block of A.
+  virtual Range<Weighted> vertex_drop(unsigned int /*index*/, unsigned int /*link*/) const {
+    return {};
+  }
 
   virtual void multiply(unsigned int index, const CellScaling &scaling,
                         const LocalProduct &product) const = 0;

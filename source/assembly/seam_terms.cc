@@ -70,6 +70,13 @@ void SeamTerms<dim>::add_piece(const SeamPiece &piece,
     }
   }
   coefficients.close_list();
+  // Beyond this the barrier's term is lost in the rounding of its cells' terms, and the pressure
+  // behind it is noise.
+  if (piece.resistance * weights_at(pieces.size() - 1, 0, {}).penalty > 1e16)
+    refuse(
+        "The barrier at ", describe(mapped[0].point(0)),
+        " resists some 1e15 times as much as the cells beside it, or more, which double precision "
+        "cannot tell from a seal. Make it a seal, or lower its resistance.");
 }
 
 template <int dim>
@@ -83,9 +90,10 @@ inline auto SeamTerms<dim>::weights_at(unsigned int index, unsigned int q,
   const double penalty = mean * (mean * first * pieces[index].stiffnesses[0] +
                                  mean * second * pieces[index].stiffnesses[1]);
   if (piece.resistance == 0)
-    return {point.stretch, mean, penalty, 0., 1.};
+    return {point.stretch, mean, penalty, 1., 0.};
   const double resistance = piece.resistance / this->mean_factor(piece, scaling);
-  return {point.stretch, mean, penalty, resistance, 1 / (1 + penalty * resistance)};
+  const double damped = 1 / (1 / resistance + penalty);
+  return {point.stretch, mean, penalty, 1 / (1 + penalty * resistance), damped};
 }
 
 template <int dim>
@@ -148,14 +156,15 @@ void SeamTerms<dim>::multiply(unsigned int index, const CellScaling &scaling,
   for (unsigned int q = 0; q < jumps.size(); ++q) {
     if (q == 0 || varies)
       weights = weights_at(index, q, scaling);
-    const double weight = weights.area * reference_areas[shape][q] * weights.damping;
+    const double weight = weights.area * reference_areas[shape][q];
     const double mean_flux = weights.mean * slopes[q];
-    const double rate = weight * (weights.penalty * jumps[q] - mean_flux);
+    const double rate = weight * weights.damping * (weights.penalty * jumps[q] - mean_flux);
     if (product.fluxes != nullptr)
       tables.share_out(q, rate, product.fluxes);
     // The multiplier's drop enters Gᵀ as [p] enters A, since u·n is what A tests with [v].
-    const double drop = tables.drop_at(q, product.drops);
-    slopes[q] = -weight * weights.mean * (jumps[q] + drop + weights.resistance * mean_flux);
+    const double drop = weights.damping * tables.drop_at(q, product.drops);
+    slopes[q] = -weight * weights.mean *
+                (weights.damping * jumps[q] + drop + weights.damped_resistance * mean_flux);
     jumps[q] = rate + weight * weights.penalty * drop;
   }
   if (product.forces != nullptr)

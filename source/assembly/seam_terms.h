@@ -65,7 +65,9 @@ private:
     std::array<unsigned char, 2> directions;
   };
   struct Weights {
-    double area, mean, penalty, resistance, damping;
+    double area, mean, penalty;
+    /// 1 / (1 + σR), and R times that.
+    double damping, damped_resistance;
   };
 
   void add_piece(const SeamPiece &piece, const std::array<const CellAtSeam<dim> *, 2> &cells,

@@ -25,10 +25,6 @@ public:
   bool has_stiffness() const override { return false; }
   bool anchors_pressure() const override { return size() > 0 && piece(0).outside == no_index; }
   void describe(unsigned int index, LocalTerm &term) const override;
-  std::array<unsigned int, 2> link_vertices(unsigned int index,
-                                            unsigned int /*link*/) const override {
-    return {piece(index).vertex, no_index};
-  }
   void multiply(unsigned int index, const CellScaling &scaling,
                 const LocalProduct &product) const override;
   void apply(const CellScaling &scaling, const Sweep &sweep) const override;

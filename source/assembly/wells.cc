@@ -140,6 +140,17 @@ struct WellPoint {
   }
 };
 
+/// Whether a point lies on a face of its cell that is a barrier.
+template <int dim>
+bool lies_on_barrier(const DualData<dim> &data, const BarrierFaces &barriers,
+                     const Location<dim> &at) {
+  for (auto found = barriers.lower_bound({at.cell, 0});
+       found != barriers.end() && found->first.first == at.cell; ++found)
+    if (data.reference.lies_on_face(at.unit_point, found->first.second, 1e-9))
+      return true;
+  return false;
+}
+
 template <typename Key>
 double sum_of_claims(const std::map<Key, double> &claims) {
   return std::accumulate(claims.begin(), claims.end(), 0.,
@@ -148,7 +159,8 @@ double sum_of_claims(const std::map<Key, double> &claims) {
 
 template <int dim>
 void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
-              const PointLocator<dim> &locator, unsigned int index, Loads &loads) {
+              const PointLocator<dim> &locator, const BarrierFaces &barriers, unsigned int index,
+              Loads &loads) {
   const Well<dim> &well = model.wells[index];
   if (!std::isfinite(well.rate + well.position.norm() + well.end.value_or(Point<dim>()).norm()))
     refuse("The rate or position of well '", well.name, "' is not a finite number. Correct it.");
@@ -157,6 +169,9 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
   data.communicator.together([&] {
     for (unsigned int q = 0; q < rule.points.size(); ++q)
       for (const Location<dim> &at : locator.find(rule.points[q])) {
+        if (lies_on_barrier(data, barriers, at))
+          refuse("Well '", well.name, "' lies on a barrier at ", describe(rule.points[q]),
+                 ". Move it to the side that it is meant for.");
         const double mobility =
             mobility_across<dim>(data, model, well, data.cells[at.cell], rule.points[q]);
         const double claim = mobility / static_cast<double>(std::bitset<8>(at.sub_cells).count());
@@ -207,8 +222,9 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
 template <int dim>
 void add_wells(const DualData<dim> &data, const FlowModel<dim> &model, Loads &loads) {
   const PointLocator<dim> locator(data);
+  const auto barriers = data.torn ? data.torn->barrier_faces() : BarrierFaces();
   for (unsigned int w = 0; w < model.wells.size(); ++w)
-    add_well(data, model, locator, w, loads);
+    add_well(data, model, locator, barriers, w, loads);
 }
 
 template void add_wells(const DualData<2> &, const FlowModel<2> &, Loads &);

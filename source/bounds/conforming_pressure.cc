@@ -213,8 +213,7 @@ void add_barrier_terms(const FlowState<dim> &flux_source, const DistributedVecto
 } // namespace
 
 template <int dim>
-std::optional<DistributedVector> close_seams(const FlowState<dim> &state,
-                                             const DistributedVector &pressure) {
+ClosedPressure close_seams(const FlowState<dim> &state, const DistributedVector &pressure) {
   const DualData<dim> &data = state.data;
   SeamCloser<dim> closer(state, pressure);
   closer.close();
@@ -223,10 +222,9 @@ std::optional<DistributedVector> close_seams(const FlowState<dim> &state,
     if (data.dof_kinds[i] == DofKind::fixed)
       defect = std::max(defect,
                         std::abs(closer.values.local_element(i) - state.pressure.local_element(i)));
-  if (data.communicator.max(defect) > 1e-13 * state.pressure.linfty_norm())
-    return std::nullopt;
-  std::optional<DistributedVector> closed(std::in_place);
-  closed->swap(closer.values);
+  ClosedPressure closed;
+  closed.values.swap(closer.values);
+  closed.is_conforming = data.communicator.max(defect) <= 1e-13 * state.pressure.linfty_norm();
   return closed;
 }
 
@@ -265,8 +263,7 @@ Nonconformity measure_nonconformity(const FlowState<dim> &state, const FlowState
 }
 
 #define DUALFLUX_INSTANTIATE(dim)                                                                  \
-  template std::optional<DistributedVector> close_seams(const FlowState<dim> &,                    \
-                                                        const DistributedVector &);                \
+  template ClosedPressure close_seams(const FlowState<dim> &, const DistributedVector &);          \
   template Nonconformity measure_nonconformity(const FlowState<dim> &, const FlowState<dim> &,     \
                                                const DistributedVector &);
 DUALFLUX_INSTANTIATE(2)

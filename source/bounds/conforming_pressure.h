@@ -7,12 +7,18 @@
 
 namespace dualflux::internal {
 
-/// Makes such a pressure from any other, with ghost entries. Where unknowns coincide across a seam,
-/// the most permeable cell's value wins; a finer cell takes the trace of a coarser one. Empty if
-/// the boundary values themselves jump at a seam. Collective.
+struct ClosedPressure {
+  /// With ghost entries.
+  DistributedVector values;
+  /// False if the boundary values themselves jump at a seam, and so leave it open there.
+  bool is_conforming = false;
+};
+
+/// Makes such a pressure from any other. Where unknowns coincide across a seam,
+/// the most permeable cell's value wins; a finer cell takes the trace of a coarser one.
+/// Collective.
 template <int dim>
-std::optional<DistributedVector> close_seams(const FlowState<dim> &state,
-                                             const DistributedVector &pressure);
+ClosedPressure close_seams(const FlowState<dim> &state, const DistributedVector &pressure);
 
 /// What a conforming pressure s adds to the bounds.
 struct Nonconformity {

@@ -170,10 +170,14 @@ void Reconstruction<dim>::set_indicators(const std::vector<double> &further_squa
 
 template <int dim>
 void Reconstruction<dim>::offer_pressure(const DistributedVector &pressure) {
-  const auto conforming = close_seams(*state, pressure);
-  if (!conforming)
+  const ClosedPressure closed = close_seams(*state, pressure);
+  const Nonconformity sums = measure_nonconformity(*state, *flux_source, closed.values);
+  if (!closed.is_conforming) {
+    // It bounds nothing, but still shows where the pressure is torn apart.
+    if (std::isinf(least_nonconformity))
+      set_indicators(sums.squares);
     return;
-  const Nonconformity sums = measure_nonconformity(*state, *flux_source, *conforming);
+  }
   if (sums.total < least_nonconformity) {
     least_nonconformity = sums.total;
     set_indicators(sums.squares);

@@ -28,6 +28,20 @@ std::unique_ptr<dealii::FiniteElement<dim>> make_element(bool is_simplex, unsign
   return std::make_unique<dealii::FE_Q<dim>>(degree);
 }
 
+/// Where to take a boundary value for an unknown on a seam: just inside the cell's own boundary
+/// face if the value jumps at the seam, as it does at a sheet pile, and otherwise at the unknown
+/// itself.
+template <int dim>
+Point<dim> own_side_of(const ScalarField<dim> &field, const CellIterator<dim> &cell,
+                       const Point<dim> &point, const Point<dim> &face_center) {
+  const Point<dim> beside = just_towards<dim>(cell, point, face_center);
+  const double here = field(point);
+  return std::abs(field(beside) - here) >
+                 0.1 * std::abs(field(face_center) - here) + 4 * epsilon * std::abs(here)
+             ? beside
+             : point;
+}
+
 /// Interpolates the given pressures. Where several meet, the last in the list wins.
 template <int dim>
 void constrain_pressures(const dealii::Mapping<dim> &mapping,
@@ -43,6 +57,14 @@ void constrain_pressures(const dealii::Mapping<dim> &mapping,
   MappedPoints<dim> support(mapping, element, element.get_unit_support_points());
   std::vector<GlobalIndex> indices(element.n_dofs_per_cell());
 
+  const auto is_on_seam = [&](const CellIterator<dim> &cell, unsigned int i) {
+    for (const unsigned int face : cell->face_indices())
+      if (cell->face(face)->boundary_id() == seam_boundary_id &&
+          std::binary_search(face_dofs[face].begin(), face_dofs[face].end(), i))
+        return true;
+    return false;
+  };
+
   struct Given {
     const ScalarField<dim> *field = nullptr;
     Point<dim> point;
@@ -56,9 +78,14 @@ void constrain_pressures(const dealii::Mapping<dim> &mapping,
         continue;
       support.reinit(cell);
       cell->get_dof_indices(indices);
+      Point<dim> center;
+      for (const unsigned int i : face_dofs[face])
+        center += support.point(i) / static_cast<double>(face_dofs[face].size());
       for (const unsigned int i : face_dofs[face])
         if (Given &entry = given[indices[i]]; std::less<>()(entry.field, field))
-          entry = {field, support.point(i)};
+          entry = {field, is_on_seam(cell, i)
+                              ? own_side_of<dim>(*field, cell, support.point(i), center)
+                              : support.point(i)};
     }
   for (const auto &[dof, entry] : given)
     if (!constraints.is_constrained(dof)) {

@@ -29,17 +29,8 @@ with_barriers_of(const std::shared_ptr<const TornData<dim>> &torn, Tear tear) {
   typename TornMesh<dim>::AdditionalData options = {tear, torn->contrast, {}};
   if (!torn->seams.has_barriers)
     return options;
-  std::map<std::pair<unsigned int, unsigned int>, double> resistances;
-  for (const auto *pieces : {&torn->seams.pieces, &torn->seams.seals})
-    for (const SeamPiece &piece : pieces->items)
-      for (unsigned int side = 0; side < 2 && piece.resistance > 0; ++side) {
-        const bool is_coarser = torn->original_cells[piece.cells[side]]->level() <
-                                torn->original_cells[piece.cells[0]]->level();
-        if (!is_coarser)
-          resistances[{piece.cells[side], torn->seams.shapes[piece.shape].faces[side]}] =
-              piece.resistance;
-      }
-  options.resistance = [torn, resistances](const CellIterator<dim> &cell, unsigned int face) {
+  options.resistance = [torn, resistances = torn->barrier_faces()](const CellIterator<dim> &cell,
+                                                                   unsigned int face) {
     const auto ancestor = original_ancestor<dim>(*torn, cell);
     const CellIterator<dim> neighbor = cell->neighbor(face);
     if (!ancestor || ancestor == original_ancestor<dim>(*torn, neighbor))

@@ -148,9 +148,10 @@ unsigned int ReferenceDual<dim>::sub_cells_at(const Point<dim> &point, double to
 }
 
 template <int dim>
-bool ReferenceDual<dim>::lies_on_face(const Point<dim> &point, unsigned int face) const {
+bool ReferenceDual<dim>::lies_on_face(const Point<dim> &point, unsigned int face,
+                                      double tolerance) const {
   for (unsigned int v = 0; v < n_vertices(); ++v)
-    if ((face_vertex_bits[face] >> v & 1U) == 0 && std::abs(hat(v, point)) > 100 * epsilon)
+    if ((face_vertex_bits[face] >> v & 1U) == 0 && std::abs(hat(v, point)) > tolerance)
       return false;
   return true;
 }

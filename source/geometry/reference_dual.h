@@ -66,7 +66,8 @@ public:
   /// One bit for each sub-cell that holds the point, to within `tolerance`; 0 outside the cell.
   unsigned int sub_cells_at(const Point<dim> &point, double tolerance) const;
 
-  bool lies_on_face(const Point<dim> &point, unsigned int face) const;
+  bool lies_on_face(const Point<dim> &point, unsigned int face,
+                    double tolerance = 100 * epsilon) const;
 
   /// The rules of all sub-cells, one after the other.
   VolumeRule<dim> composite_rule(unsigned int n) const;

@@ -4,6 +4,9 @@
 
 namespace dualflux::internal {
 
+/// Resistances by local cell and face.
+using BarrierFaces = std::map<std::pair<unsigned int, unsigned int>, double>;
+
 /// What a TornMesh consists of. The torn triangulation itself derives from this, so that whatever
 /// is built on that triangulation finds its seams, and cannot take them for walls.
 template <int dim>
@@ -14,6 +17,17 @@ struct TornData : std::enable_shared_from_this<TornData<dim>> {
   static std::shared_ptr<const TornData> of(const dealii::Triangulation<dim> &triangulation) {
     const auto *data = dynamic_cast<const TornData *>(&triangulation);
     return data != nullptr ? data->shared_from_this() : nullptr;
+  }
+
+  /// Without the faces of cells that are coarser than their neighbours there.
+  BarrierFaces barrier_faces() const {
+    BarrierFaces faces;
+    for (const auto *pieces : {&seams.pieces, &seams.seals})
+      for (const SeamPiece &piece : pieces->items)
+        for (unsigned int side = 0; side < 2 && piece.resistance > 0; ++side)
+          if (original_cells[piece.cells[side]]->level() == original_cells[piece.cells[0]]->level())
+            faces[{piece.cells[side], seams.shapes[piece.shape].faces[side]}] = piece.resistance;
+    return faces;
   }
 
   void check_unchanged() const {

@@ -15,7 +15,8 @@ RowMajorMatrix cell_prolongation(const DualData<dim> &data) {
 
 template <int dim>
 VertexMatrices<dim>::VertexMatrices(const SystemOperator<dim> &system, bool for_box_matrix)
-    : system(system), hats(cell_prolongation(system.data)) {
+    : system(system), hats(cell_prolongation(system.data)), unit_jump(2 * hats.rows(), 0.) {
+  std::fill_n(unit_jump.begin(), hats.rows(), 1.);
   Eigen::LLT<Eigen::MatrixXd> cholesky;
   const auto is_definite_up_to_constants = [&] {
     const Eigen::Index n = matrix.rows() - 1;
@@ -25,11 +26,14 @@ VertexMatrices<dim>::VertexMatrices(const SystemOperator<dim> &system, bool for_
     std::vector<double> &stored = matrices.emplace_back();
     for (unsigned int index = 0; index < terms->size() && terms->has_stiffness(); ++index) {
       terms->describe(index, term);
+      if (term.n_cells == 2) {
+        add_conductances(*terms, index, stored);
+        continue;
+      }
       if (for_box_matrix)
         project_fluxes(*terms, index);
       // On a badly distorted cell the box matrix can be indefinite, which multigrid cannot bear.
-      // A term between two cells is definite only together with them.
-      if (!for_box_matrix || (term.n_cells == 1 && !is_definite_up_to_constants()))
+      if (!for_box_matrix || !is_definite_up_to_constants())
         project_stiffness(*terms, index);
       stored.reserve(terms->size() * matrix.size());
       stored.insert(stored.end(), matrix.data(), matrix.data() + matrix.size());
@@ -38,13 +42,38 @@ VertexMatrices<dim>::VertexMatrices(const SystemOperator<dim> &system, bool for_
 }
 
 template <int dim>
+void VertexMatrices<dim>::add_conductances(const TermList &terms, unsigned int index,
+                                           std::vector<double> &stored) {
+  LinkValues fluxes = {};
+  terms.multiply(index, system.scaling, {unit_jump.data(), nullptr, nullptr, fluxes.data()});
+  // Interpolating a rough coefficient could make a portion's flux negative.
+  for (unsigned int l = 0; l < links_per_joint; ++l)
+    stored.push_back(std::abs(fluxes[l]));
+}
+
+template <int dim>
+void VertexMatrices<dim>::get_row(unsigned int list, std::size_t index, unsigned int n,
+                                  unsigned int i, double *row) const {
+  if (n == hats.cols()) {
+    std::copy_n(&matrices[list][(index * n + i) * n], n, row);
+    return;
+  }
+  std::fill_n(row, n, 0.);
+  for (unsigned int l = 0; l < links_per_joint; ++l)
+    if (const double conductance = matrices[list][index * links_per_joint + l]; conductance > 0) {
+      const Range<Weighted> drop = system.discretization->terms[list]->vertex_drop(index, l);
+      for (const Weighted &mine : drop)
+        for (std::size_t k = 0; k < drop.size() && mine.index == i; ++k)
+          row[drop[k].index] += conductance * mine.weight * drop[k].weight;
+    }
+}
+
+template <int dim>
 void VertexMatrices<dim>::project_rows() {
   const auto add_product = DenseKernels::for_columns(hats.cols()).add_transposed_product;
-  projected.setZero(rows.rows(), term.n_cells * hats.cols());
+  projected.setZero(rows.rows(), hats.cols());
   for (Eigen::Index i = 0; i < rows.rows(); ++i)
-    for (unsigned int k = 0; k < term.n_cells; ++k)
-      add_product(hats.data(), hats.rows(), hats.cols(), 1., &rows(i, k * hats.rows()),
-                  &projected(i, k * hats.cols()));
+    add_product(hats.data(), hats.rows(), hats.cols(), 1., &rows(i, 0), &projected(i, 0));
 }
 
 template <int dim>
@@ -53,12 +82,9 @@ void VertexMatrices<dim>::project_fluxes(const TermList &terms, unsigned int ind
   terms.get_flux_rows(index, term, system.scaling, rows.data());
   project_rows();
   rows.setZero(projected.cols(), projected.cols());
-  for (unsigned int l = 0; l < term.n_links; ++l) {
-    const auto [from, to] = terms.link_vertices(index, l);
-    rows.row(from) += projected.row(l);
-    if (to != no_index)
-      rows.row(to) -= projected.row(l);
-  }
+  for (unsigned int l = 0; l < term.n_links; ++l)
+    for (const Weighted &end : terms.vertex_drop(index, l))
+      rows.row(end.index) += end.weight * projected.row(l);
   matrix = (rows + rows.transpose()) / 2;
 }
 

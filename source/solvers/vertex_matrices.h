@@ -14,6 +14,11 @@ RowMajorMatrix cell_prolongation(const DualData<dim> &data);
 
 /// The symmetric degree-one matrix of each term that has a block of A, on the vertices of its
 /// cells: the symmetric part of the box matrix BP if `for_box_matrix`, else PᵀAP.
+///
+/// A term between two cells is lumped instead, to Σ g [v]² over its links, with g the flux that a
+/// unit jump drives. That is definite by itself, and has no positive entries to mislead multigrid.
+/// Against the exact matrix it halves the time on a 3D block of SPE10, and takes 28 iterations for
+/// 765 on flat triangles.
 template <int dim>
 class VertexMatrices {
 public:
@@ -22,11 +27,12 @@ public:
 
   /// As assemble_by_rows() asks for it.
   void get_row(unsigned int list, std::size_t index, unsigned int n, unsigned int i,
-               double *row) const {
-    std::copy_n(&matrices[list][(index * n + i) * n], n, row);
-  }
+               double *row) const;
 
 private:
+  static constexpr unsigned int links_per_joint = 1U << (dim - 1);
+
+  void add_conductances(const TermList &terms, unsigned int index, std::vector<double> &stored);
   void project_fluxes(const TermList &terms, unsigned int index);
   void project_stiffness(const TermList &terms, unsigned int index);
   /// projected = rows P
@@ -34,8 +40,9 @@ private:
 
   const SystemOperator<dim> &system;
   const RowMajorMatrix hats;
-  /// By list. The terms of one list have equally many cells.
+  /// By list: the matrices of terms with one cell, or each g of those with two.
   std::vector<std::vector<double>> matrices;
+  std::vector<double> unit_jump;
   LocalTerm term;
   RowMajorMatrix rows, projected, matrix;
 };

@@ -161,6 +161,31 @@ TEST(Barriers, ASealSeparatesParts) {
   EXPECT_NEAR(values[1].value().pressure, 0, exact_tolerance);
 }
 
+TEST(Barriers, EachSideKeepsItsOwnBoundaryPressure) {
+  const auto mesh = unit_box<2>({4});
+  FlowModel<2> model;
+  const ScalarField<2> step = [](const Point<2> &x) { return x[0] < 0.5 ? 1. : 0.; };
+  model.pressures = {{3, step}};
+  EXPECT_LT(SolvedTorn<2>(mesh, 2, model, wall_across_x<2>(sealed)).flow.errors(step).l2,
+            exact_tolerance);
+}
+
+TEST(Barriers, RefuseAWellOnThemAndAResistanceBeyondRounding) {
+  const auto mesh = unit_box<2>({4});
+  FlowModel<2> model = flow_along_x<2>();
+  expect_refusal("Make it a seal", [&] { SolvedTorn<2>(mesh, 2, model, wall_across_x<2>(1e308)); });
+  model.wells = {{"w", {0.5, 0.3}, 1.}};
+  expect_refusal("lies on a barrier", [&] { SolvedTorn<2>(mesh, 2, model, wall_across_x<2>(5)); });
+}
+
+TEST(Seams, IterateQuicklyOnFlatTriangles) {
+  auto mesh = unit_box<2>({16, Cells::simplices});
+  move_vertices<2>(mesh, [](const Point<2> &x) { return Point<2>(x[0], 0.01 * x[1]); });
+  const SolvedTorn<2> solved(mesh, 1, flow_along_x<2>(wild_mobility<2>(1e3, 1)), {},
+                             solved_by<2>(SolverType::iterative));
+  EXPECT_LT(solved.problem.statistics().iterations, 60U);
+}
+
 TEST(Barriers, OneThatIsOneFaceLongStillResists) {
   const auto mesh = unit_box<2>({4}, {4, 3});
   TornMesh<2>::AdditionalData tearing;

@@ -105,6 +105,18 @@ TEST(TornBounds, AreNoLooserThanWithoutSeams) {
   check_no_looser<3>(unit_box<3>({3}), 1);
 }
 
+TEST(TornBounds, TheEstimateKeepsTheJumpsWhenItIsNoBound) {
+  auto mesh = unit_box<3>({2});
+  refine_near_origin<3>(mesh, 0.5);
+  FlowModel<3> model = extruded_checkerboard<3>(1e4);
+  const double bound =
+      ConservativeVelocity<3>(SolvedTorn<3>(mesh, 2, model).flow).error_bound().value();
+  model.pressures[0].value = [](const Point<3> &x) { return 1 + 1e-6 * std::sin(5 * x[2]); };
+  const ConservativeVelocity<3> velocity(SolvedTorn<3>(mesh, 2, model).flow);
+  EXPECT_FALSE(velocity.error_bound());
+  EXPECT_NEAR(velocity.error_estimate() / bound, 1, 1e-3);
+}
+
 TEST(TornBounds, CloseOnABarrierInSeries) {
   auto mesh = unit_box<2>({4});
   refine_near_origin<2>(mesh, 0.5);

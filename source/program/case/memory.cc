@@ -63,9 +63,9 @@ double JobSize::bytes() const {
     distributed += 8 * n_cells * corners * dimension * std::pow(degree + 1.5, dimension);
   if (transports)
     distributed += vertices * (is_2d ? 600 : 1000);
-  const double iterative = vertices * (is_2d ? 600 : 1500) + unknowns * 200 +
-                           (5 + 12 * torn_share) * n_cells * std::pow(cell_dofs - corners, 2) +
-                           torn_share * n_cells * (is_2d ? 600 : 4000);
+  const double iterative = vertices * (is_2d ? 600 : 1500) * (1 - 0.6 * torn_share) +
+                           unknowns * 200 +
+                           (5 + 12 * torn_share) * n_cells * std::pow(cell_dofs - corners, 2);
   const double output = writes_fields ? n_cells * (90 * cell_dofs + 40 * corners * corners) : 0;
   distributed += std::max(is_direct ? 0 : iterative, output);
 

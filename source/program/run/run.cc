@@ -143,14 +143,14 @@ private:
                      results);
     if (internal::needs_direct_solver(*problem->dual_mesh().internal_data(),
                                       settings.options.method == Method::conservative)) {
-      JobSize job = domain.geology.job;
+      JobSize job = tearing->job();
       job.is_direct = true;
       results.ranks.together([&] { job.check(case_file["Control volumes"].heading); });
     }
   }
 
   void adapt() {
-    JobSize job = domain.geology.job;
+    JobSize job = tearing->job();
     job.n_cells = *settings.max_unknowns / job.unknowns_per_cell();
     results.ranks.together([&] { job.check(case_file["Adaptivity"]["Maximum unknowns"]); });
     AdaptivitySettings<dim> adaptivity;

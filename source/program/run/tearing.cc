@@ -23,7 +23,8 @@ Tearing<dim>::Tearing(const CaseFile &case_file, const Settings<dim> &settings,
     return;
 
   survey(wanted);
-  if (wanted == Tear::contrasts && contrast_share == 0)
+  // Refining can reveal contrasts, which a user who asked for seams expects to be torn.
+  if (wanted == Tear::contrasts && contrast_share == 0 && (is_automatic || !settings.max_unknowns))
     return;
   if (!is_automatic || was_torn.value_or(false)) {
     results.ranks.together([&] { torn_job.check(entry); });
@@ -106,8 +107,8 @@ void Tearing<dim>::record(const DarcyProblem<dim> &problem) const {
             "would take about ",
             rounded(torn_job.unknowns_per_cell() / domain.geology.job.unknowns_per_cell(), 2),
             " times the unknowns. It changes little in whole layers. In patchy rock it lowers "
-            "rates that are now too high, typically by 2 to 15% at degree 2 and twice that at "
-            "degree 1."),
+            "rates that are now too high: on parts of SPE10 by up to 12% along the layers at "
+            "degree 2, and by much more across them or at degree 1."),
         results);
 }
 

@@ -22,6 +22,8 @@ public:
   /// Whether the mesh is torn at more than its barriers.
   bool tears_rock() const { return tear != Tear::none; }
 
+  const JobSize &job() const { return tears_rock() ? torn_job : domain.geology.job; }
+
   /// On the domain as it is now refined.
   std::unique_ptr<DarcyProblem<dim>> make_problem() const;
 
