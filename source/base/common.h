@@ -42,10 +42,7 @@ std::array<double, 3> position_of(const Point<dim> &point) {
 
 template <int dim>
 std::string describe(const Point<dim> &x) {
-  std::string text = "(";
-  for (unsigned int d = 0; d < dim; ++d)
-    text += concatenate(d > 0 ? ", " : "", x[d]);
-  return text + ")";
+  return describe_position(x, dim);
 }
 
 /// The value of a user's field, which must be finite.

@@ -25,6 +25,9 @@ public:
   double min(double value) const { return reduced(value, MPI_MIN); }
   bool any(bool value) const { return max(value ? 1. : 0.) > 0; }
 
+  /// Whether all ranks have the same value.
+  bool agree(double value) const { return min(value) == max(value); }
+
   /// Reduces each entry in place.
   void reduce(std::vector<double> &values, MPI_Op operation) const;
 
@@ -35,7 +38,15 @@ public:
   /// The entries of all ranks, in rank order, on every rank.
   template <typename T>
   std::vector<T> all_gather(const std::vector<T> &mine) const {
-    return from_bytes<T>(all_gather_bytes(to_bytes(mine)));
+    if (n_ranks == 1)
+      return mine;
+    std::vector<T> all;
+    all_gather_items({mine.data(), mine.size()}, item_size<T>(),
+                     [&](unsigned int, std::size_t count) -> void * {
+                       all.resize(count);
+                       return all.data();
+                     });
+    return all;
   }
 
   /// Sends each list to its rank, and returns what arrives, by sender.
@@ -82,21 +93,9 @@ private:
     return sizeof(T);
   }
 
-  template <typename T>
-  static std::vector<char> to_bytes(const std::vector<T> &items) {
-    const auto *first = reinterpret_cast<const char *>(items.data());
-    return {first, first + items.size() * item_size<T>()};
-  }
-
-  template <typename T>
-  static std::vector<T> from_bytes(const std::vector<char> &bytes) {
-    std::vector<T> items(bytes.size() / item_size<T>());
-    std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char *>(items.data()));
-    return items;
-  }
-
   double reduced(double value, MPI_Op operation) const;
-  std::vector<char> all_gather_bytes(const std::vector<char> &mine) const;
+  void all_gather_items(const Span &mine, std::size_t bytes_per_item,
+                        const Allocator &allocate) const;
   void exchange_items(const std::map<unsigned int, Span> &outgoing, std::size_t bytes_per_item,
                       const Allocator &allocate) const;
 

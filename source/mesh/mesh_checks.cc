@@ -43,12 +43,6 @@ int handedness_of_frame(CornerFrame frame, const unsigned int dimension) {
   return sine > 0 ? 1 : -1;
 }
 
-std::string describe_mesh_position(const MeshData::Position &position,
-                                   const unsigned int dimension) {
-  return dimension == 2 ? concatenate("(", position[0], ", ", position[1], ")")
-                        : concatenate("(", position[0], ", ", position[1], ", ", position[2], ")");
-}
-
 /// The vertices around a face, from the lowest on, which is the same list from both of its cells if
 /// one of them is `reversed`.
 PartKey walk_around_face(const MeshData &mesh, const KeyedCellFace &face, const bool reversed) {
@@ -123,11 +117,11 @@ void orient_mesh_cells(MeshData &mesh, const std::string &file) {
 
       if (handedness == 0)
         refuse(file, ": ", describe_cell(mesh, c), " is degenerate: its corner at ",
-               describe_mesh_position(corner, mesh.dimension),
+               describe_position(corner, mesh.dimension),
                " is flat or collapsed. Mesh this region again.");
       if (handedness == -orientation)
         refuse(file, ": ", describe_cell(mesh, c), " near ",
-               describe_mesh_position(corner, mesh.dimension),
+               describe_position(corner, mesh.dimension),
                " is tangled or not convex: its Jacobian changes sign. Check the order of its "
                "nodes, or mesh this region again.");
       orientation = handedness;
@@ -155,7 +149,7 @@ void check_face_neighbours(const MeshData &mesh, const std::vector<KeyedCellFace
     if (walk_around_face(mesh, face, false) != walk_around_face(mesh, other, true))
       refuse(file, ": ", describe_cell(mesh, face.cell), " is folded over ",
              describe_cell(mesh, other.cell), ": both lie on the same side of their face at ",
-             describe_mesh_position(mesh.vertices[face.key[0]], mesh.dimension),
+             describe_position(mesh.vertices[face.key[0]], mesh.dimension),
              ". Remove any overlap from the geometry, and mesh it again.");
   }
 }
@@ -183,7 +177,7 @@ void check_curved_neighbours(const MeshData &mesh, const MapOfCell &map_of_cell,
       if (length_of_offset(offset_between(seen.position, centre)) > curvature_tolerance * size)
         refuse(file, ": ", describe_cell(mesh, seen.cell), " and ", describe_cell(mesh, c),
                " curve their common edge or face differently near ",
-               describe_mesh_position(centre, mesh.dimension),
+               describe_position(centre, mesh.dimension),
                ". Give the whole mesh one order, as gmsh -order 2 does.");
     }
   }
@@ -195,7 +189,7 @@ void check_curved_jacobians(const MeshData &mesh, const std::string &file) {
     for (std::size_t n = 0; n < nodes.size(); ++n)
       if (handedness_of_frame(frame_at_curved_node(nodes, n, mesh.dimension), mesh.dimension) <= 0)
         refuse(file, ": ", describe_cell(mesh, c), " is curved so much that it is tangled near ",
-               describe_mesh_position(nodes[n], mesh.dimension),
+               describe_position(nodes[n], mesh.dimension),
                ". Refine the mesh there, or run gmsh with -optimize_ho.");
   }
 }
@@ -233,7 +227,7 @@ void note_coincident_vertices(MeshData &mesh) {
   if (n_coincident > 0)
     mesh.notes.push_back(concatenate(
         "The mesh has distinct nodes in the same place (", n_coincident, " too many, one at ",
-        describe_mesh_position(example, mesh.dimension),
+        describe_position(example, mesh.dimension),
         "). Nothing flows between the cells on either side of them. If that is not meant, join "
         "them with Coherence Mesh in Gmsh."));
 }
