@@ -31,10 +31,10 @@ Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_da
     : shared_data(std::move(dual_data)), data(*shared_data),
       model(for_cells_of(data, std::move(flow_model))), pressure_measures(data.faces.size(), 0.),
       face_dofs(dofs_on_faces(data.element, data.reference)) {
+  list_boundary_ids();
   check_model();
   data.communicator.together([&] { integrate_terms(with); });
   data.sum_over_ranks(pressure_measures);
-  data.communicator.together([&] { check_fixed_volumes(); });
   components = find_components(data, [&](const CouplingVisitor &couple) {
     LocalTerm term;
     for (const TermList *list : terms)
@@ -43,20 +43,36 @@ Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_da
         couple(term.dofs, list->anchors_pressure());
       }
   });
-  integrate_loads(data, components, model, loads);
+  integrate_loads(data, sealed_components(), model, loads);
+}
+
+template <int dim>
+void Discretization<dim>::list_boundary_ids() {
+  std::set<dealii::types::boundary_id> ids;
+  for (const auto &face : data.faces)
+    if (face.outside == no_index && face.boundary_id != seam_boundary_id)
+      ids.insert(face.boundary_id);
+  boundary_ids = data.communicator.all_gather(std::vector(ids.begin(), ids.end()));
+  ids.insert(boundary_ids.begin(), boundary_ids.end());
+  boundary_ids.assign(ids.begin(), ids.end());
+}
+
+template <int dim>
+unsigned int Discretization<dim>::boundary_number(dealii::types::boundary_id id) const {
+  const auto found = std::lower_bound(boundary_ids.begin(), boundary_ids.end(), id);
+  if (found == boundary_ids.end() || *found != id)
+    refuse("No face of the mesh has the boundary id ", id,
+           ". Ask for one that it has, and set the ids before building the DualMesh.");
+  return found - boundary_ids.begin();
 }
 
 template <int dim>
 void Discretization<dim>::check_model() const {
   if (!std::isfinite(model.density * model.gravity.norm()))
     refuse("The density or gravity is not a finite number. Correct it.");
-  std::set<dealii::types::boundary_id> ids;
-  for (const auto &face : data.faces)
-    if (face.outside == no_index && face.boundary_id != seam_boundary_id)
-      ids.insert(face.boundary_id);
   for (const auto *list : {&model.pressures, &model.outflows})
     for (const BoundaryValue<dim> &boundary : *list) {
-      if (!data.communicator.any(ids.count(boundary.id) > 0))
+      if (!std::binary_search(boundary_ids.begin(), boundary_ids.end(), boundary.id))
         refuse("The model has data for boundary id ", boundary.id,
                ", which no face of the mesh has. Set the ids before building the DualMesh.");
       if (value_on(model.pressures, boundary.id) && value_on(model.outflows, boundary.id))
@@ -65,15 +81,44 @@ void Discretization<dim>::check_model() const {
 }
 
 template <int dim>
-void Discretization<dim>::check_fixed_volumes() const {
-  for (unsigned int v = 0; v < data.n_owned_volumes() && !model.pressures.empty(); ++v) {
-    const auto faces = data.volume_faces[v];
-    if (data.volume_kinds[v] == VolumeKind::fixed_pressure &&
-        std::none_of(faces.begin(), faces.end(),
-                     [&](unsigned int f) { return pressure_measures[f] > 0; }))
-      refuse("The constraints fix the pressure at ", describe(data.volume_centers[v]),
-             ", where the model gives none. List all pressure boundaries in the model, or none.");
+Components Discretization<dim>::sealed_components() const {
+  // A volume whose pressure is fixed has no balance. Without a face of given pressure, whatever it
+  // lacks would appear from nowhere, unless the rest of a closed part leaves it nothing to lack.
+  const std::size_t n = components.size();
+  std::vector<double> counts(2 * n, 0.);
+  std::vector<unsigned int> pins;
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    if (data.volume_kinds[v] == VolumeKind::fixed_pressure) {
+      const auto faces = data.volume_faces[v];
+      counts[components.of_volume[v]] += 1;
+      if (std::none_of(faces.begin(), faces.end(),
+                       [&](unsigned int f) { return pressure_measures[f] > 0; })) {
+        counts[n + components.of_volume[v]] += 1;
+        pins.push_back(v);
+      }
+    }
+  data.communicator.reduce(counts, MPI_SUM);
+  data.communicator.together([&] {
+    for (const unsigned int v : pins)
+      if (!model.pressures.empty())
+        refuse("The constraints fix the pressure at ", describe(data.volume_centers[v]),
+               ", where the model gives none. List all pressure boundaries in the model, or none.");
+      else if (counts[components.of_volume[v]] > 1)
+        refuse(
+            "The constraints fix the pressure at a single vertex, near ",
+            describe(data.volume_centers[v]),
+            ", and elsewhere too. Fluid would appear or vanish there unaccounted. Fix it on whole "
+            "faces, or use a Well.");
+  });
+  Components sealed = components;
+  for (std::size_t part = 0; part < n; ++part) {
+    if (!components[part].is_closed && counts[part] == 0)
+      refuse("The constraints fix only unknowns that are not at vertices. Pin a vertex instead, or "
+             "nothing: a closed domain gets zero mean pressure.");
+    if (counts[n + part] > 0)
+      sealed.parts[part].is_closed = true;
   }
+  return sealed;
 }
 
 template <int dim>

@@ -25,6 +25,9 @@ public:
   /// The net outflow minus the sources of each constrained volume; 0 for the others.
   void imbalances(const std::vector<double> &face_fluxes, DistributedVector &result) const;
 
+  /// The position of an id in #boundary_ids. Refuses one that no face has.
+  unsigned int boundary_number(dealii::types::boundary_id id) const;
+
   /// Whether the pressure is given on a boundary face of an owned or ghost cell.
   bool has_given_pressure(unsigned int cell, unsigned int face) const;
 
@@ -43,14 +46,18 @@ public:
   std::unique_ptr<SeamTerms<dim>> seams;
   std::unique_ptr<BridgeTerms<dim>> bridges;
 
+  /// Of all ranks, in ascending order.
+  std::vector<dealii::types::boundary_id> boundary_ids;
   Components components;
   Loads loads;
   /// The part of each face's measure on which the pressure is given.
   std::vector<double> pressure_measures;
 
 private:
+  void list_boundary_ids();
   void check_model() const;
-  void check_fixed_volumes() const;
+  /// The components, with those counted as closed whose pressure is only pinned at one vertex.
+  Components sealed_components() const;
   void integrate_terms(Bridges with);
 
   /// The unknowns of the reference cell on each of its faces.

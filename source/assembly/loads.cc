@@ -193,6 +193,19 @@ void integrate_loads(const DualData<dim> &data, const Components &components,
     balance_closed_components(data, components, model, loads);
 }
 
+template <int dim>
+DistributedVector galerkin_load_by(const DualData<dim> &data, const Components &components,
+                                   const FlowModel<dim> &model, unsigned int n_points) {
+  Loads loads;
+  integrate_fields(data, components, model, n_points, loads);
+  data.condense(loads.galerkin);
+  return loads.galerkin;
+}
+
+template DistributedVector galerkin_load_by(const DualData<2> &, const Components &,
+                                            const FlowModel<2> &, unsigned int);
+template DistributedVector galerkin_load_by(const DualData<3> &, const Components &,
+                                            const FlowModel<3> &, unsigned int);
 template void integrate_loads(const DualData<2> &, const Components &, const FlowModel<2> &,
                               Loads &);
 template void integrate_loads(const DualData<3> &, const Components &, const FlowModel<3> &,

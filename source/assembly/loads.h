@@ -41,6 +41,11 @@ template <int dim>
 void integrate_loads(const DualData<dim> &data, const Components &components,
                      const FlowModel<dim> &model, Loads &loads);
 
+/// The condensed Galerkin load of the source and the outflows, by another quadrature. Collective.
+template <int dim>
+DistributedVector galerkin_load_by(const DualData<dim> &data, const Components &components,
+                                   const FlowModel<dim> &model, unsigned int n_points);
+
 /// Adds the wells to `loads.wells` and to the uncondensed `loads.galerkin`. Collective.
 template <int dim>
 void add_wells(const DualData<dim> &data, const FlowModel<dim> &model, Loads &loads);

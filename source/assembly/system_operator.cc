@@ -92,10 +92,16 @@ std::vector<double> SystemOperator<dim>::sum_on_faces(const double *pressure, Da
 template <int dim>
 std::vector<double> SystemOperator<dim>::face_fluxes(const DistributedVector &pressure,
                                                      Data with) const {
-  std::vector<double> fluxes = sum_on_faces(prepare_pressure(pressure, with), with);
-  if (with == Data::included)
-    for (unsigned int f = 0; f < fluxes.size(); ++f)
-      fluxes[f] += discretization->loads.outflows[f];
+  const double *values = prepare_pressure(pressure, with);
+  return with == Data::included ? face_fluxes_as_given(pressure_work) : sum_on_faces(values, with);
+}
+
+template <int dim>
+std::vector<double>
+SystemOperator<dim>::face_fluxes_as_given(const DistributedVector &pressure) const {
+  std::vector<double> fluxes = sum_on_faces(pressure.begin(), Data::included);
+  for (unsigned int f = 0; f < fluxes.size(); ++f)
+    fluxes[f] += discretization->loads.outflows[f];
   return fluxes;
 }
 

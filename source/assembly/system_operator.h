@@ -45,6 +45,9 @@ public:
   /// their integrated flux, not yet the conservative one.
   std::vector<double> face_fluxes(const DistributedVector &pressure, Data with) const;
 
+  /// The same with all data, for a pressure that has its ghost and constrained entries.
+  std::vector<double> face_fluxes_as_given(const DistributedVector &pressure) const;
+
   /// The part of face_fluxes() that gravity drives inside the domain.
   std::vector<double> gravity_fluxes() const;
 

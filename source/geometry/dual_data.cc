@@ -7,8 +7,6 @@
 
 namespace dualflux::internal {
 
-namespace {
-
 template <int dim>
 const dealii::FiniteElement<dim> &supported_element(const dealii::DoFHandler<dim> &dof_handler) {
   if (!dof_handler.has_active_dofs())
@@ -16,7 +14,10 @@ const dealii::FiniteElement<dim> &supported_element(const dealii::DoFHandler<dim
   const auto &element = dof_handler.get_fe();
   const bool is_cube = dynamic_cast<const dealii::FE_Q<dim> *>(&element) != nullptr;
   const bool is_simplex = dynamic_cast<const dealii::FE_SimplexP<dim> *>(&element) != nullptr;
-  if (!(is_cube || is_simplex) || dof_handler.get_fe_collection().size() != 1)
+  if (dof_handler.get_fe_collection().size() != 1)
+    refuse("An hp::FECollection of several elements is not supported. Use one scalar FE_Q or "
+           "FE_SimplexP on all cells.");
+  if (!(is_cube || is_simplex))
     refuse("The element ", element.get_name(),
            " is not supported. Use one scalar FE_Q or FE_SimplexP on all cells.");
   if (element.reference_cell() != dof_handler.get_triangulation().get_reference_cells().front())
@@ -24,8 +25,6 @@ const dealii::FiniteElement<dim> &supported_element(const dealii::DoFHandler<dim
            " does not fit the cells. Use FE_Q on cubes and FE_SimplexP on simplices.");
   return element;
 }
-
-} // namespace
 
 std::shared_ptr<const Partitioner> make_partitioner(const dealii::IndexSet &owned,
                                                     std::vector<GlobalIndex> ghosts,
@@ -238,6 +237,25 @@ void DualData<dim>::check_unchanged() const {
            "DualMesh, and new objects from it.");
 }
 
+template <int dim>
+void DualData<dim>::check_numbering() const {
+  check_unchanged();
+  bool is_same = constraints.n_constraints() == n_constraints;
+  for (const unsigned int dof : constrained_dofs)
+    is_same = is_same && constraints.is_constrained(dofs->local_to_global(dof));
+  std::vector<GlobalIndex> indices(dofs_per_cell);
+  for (unsigned int c = 0; c < n_owned_cells && is_same; ++c) {
+    cells[c]->get_dof_indices(indices);
+    for (unsigned int i = 0; i < dofs_per_cell; ++i)
+      is_same = is_same && indices[i] == dofs->local_to_global(dofs_of(c)[i]);
+  }
+  if (communicator.any(!is_same))
+    refuse("The unknowns were renumbered, or other ones constrained, after the DualMesh was built. "
+           "Call DoFRenumbering and make the constraints first.");
+}
+
+template const dealii::FiniteElement<2> &supported_element(const dealii::DoFHandler<2> &);
+template const dealii::FiniteElement<3> &supported_element(const dealii::DoFHandler<3> &);
 template struct DualData<2>;
 template struct DualData<3>;
 

@@ -12,6 +12,8 @@
 
 namespace dualflux::internal {
 
+struct ModelLoad;
+
 enum class DofKind : unsigned char { free, fixed, dependent };
 
 enum class VolumeKind : unsigned char {
@@ -60,6 +62,8 @@ struct DualData {
   const std::shared_ptr<const TornData<dim>> torn;
   /// Keeps the handler and the constraints alive where they are not the user's own.
   mutable std::shared_ptr<void> owner;
+  /// Of the last models that a user has assembled on this mesh, to check block systems against.
+  mutable std::vector<std::shared_ptr<const ModelLoad>> model_loads;
   const dealii::Mapping<dim> &mapping;
   const dealii::DoFHandler<dim> &dof_handler;
   const dealii::FiniteElement<dim> &element;
@@ -179,13 +183,21 @@ struct DualData {
 
   void check_unchanged() const;
 
+  /// Also refuses unknowns that were renumbered, and constraints on other unknowns. Collective.
+  void check_numbering() const;
+
 private:
   void list_cells_and_dofs();
   void localize_constraints();
 
+  const GlobalIndex n_constraints = constraints.n_constraints();
   bool has_changed = false;
   boost::signals2::scoped_connection change_listener;
 };
+
+/// Refuses all but one scalar element that fits the cells.
+template <int dim>
+const dealii::FiniteElement<dim> &supported_element(const dealii::DoFHandler<dim> &dof_handler);
 
 /// The steps that fill a DualData after its unknowns, in this order.
 template <int dim>

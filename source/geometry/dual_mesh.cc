@@ -2,7 +2,38 @@
 
 #include "geometry/dual_data.h"
 
+#include <optional>
+
 namespace dualflux {
+
+namespace internal {
+namespace {
+
+/// Builds on copies of those arguments that are temporaries.
+template <int dim>
+std::shared_ptr<const DualData<dim>>
+dual_data_with_copies(const dealii::Mapping<dim> &mapping, bool copies_mapping,
+                      const dealii::DoFHandler<dim> &dof_handler,
+                      const dealii::AffineConstraints<double> &constraints, bool copies_constraints,
+                      const VolumeChoice<dim> &choice) {
+  struct Copies {
+    std::unique_ptr<dealii::Mapping<dim>> mapping;
+    std::optional<dealii::AffineConstraints<double>> constraints;
+  };
+  const auto copies = std::make_shared<Copies>();
+  if (copies_mapping)
+    copies->mapping = mapping.clone();
+  if (copies_constraints)
+    copies->constraints.emplace(constraints);
+  const auto data = std::make_shared<DualData<dim>>(
+      copies_mapping ? *copies->mapping : mapping, dof_handler,
+      copies_constraints ? *copies->constraints : constraints, choice);
+  data->owner = copies;
+  return data;
+}
+
+} // namespace
+} // namespace internal
 
 template <int dim>
 bool DualMesh<dim>::Face::at_boundary() const {
@@ -88,6 +119,30 @@ DualMesh<dim>::DualMesh(const dealii::Mapping<dim> &mapping,
                         const dealii::AffineConstraints<double> &constraints,
                         const VolumeChoice<dim> &choice)
     : data(std::make_shared<internal::DualData<dim>>(mapping, dof_handler, constraints, choice)) {}
+
+template <int dim>
+DualMesh<dim>::DualMesh(const dealii::Mapping<dim> &&mapping,
+                        const dealii::DoFHandler<dim> &dof_handler,
+                        const dealii::AffineConstraints<double> &constraints,
+                        const VolumeChoice<dim> &choice)
+    : data(internal::dual_data_with_copies(mapping, true, dof_handler, constraints, false,
+                                           choice)) {}
+
+template <int dim>
+DualMesh<dim>::DualMesh(const dealii::Mapping<dim> &mapping,
+                        const dealii::DoFHandler<dim> &dof_handler,
+                        const dealii::AffineConstraints<double> &&constraints,
+                        const VolumeChoice<dim> &choice)
+    : data(internal::dual_data_with_copies(mapping, false, dof_handler, constraints, true,
+                                           choice)) {}
+
+template <int dim>
+DualMesh<dim>::DualMesh(const dealii::Mapping<dim> &&mapping,
+                        const dealii::DoFHandler<dim> &dof_handler,
+                        const dealii::AffineConstraints<double> &&constraints,
+                        const VolumeChoice<dim> &choice)
+    : data(internal::dual_data_with_copies(mapping, true, dof_handler, constraints, true, choice)) {
+}
 
 template <int dim>
 auto DualMesh<dim>::n_volumes() const -> Index {

@@ -161,6 +161,36 @@ dealii::IndexSet contiguous_share(GlobalIndex count, const Communicator &communi
   return share;
 }
 
+/// No face of the dual mesh lies on a periodic side, so a volume that ended there would see a wall.
+template <int dim>
+void check_volumes_wrap_around(const DualData<dim> &data,
+                               const std::map<unsigned int, unsigned int> &images) {
+  // At each vertex, the highest number of a volume plus one, and the same counted from the end.
+  std::array<DistributedVector, 2> extremes = {DistributedVector(data.dofs),
+                                               DistributedVector(data.dofs)};
+  for (unsigned int k = 0; k < 2; ++k) {
+    for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+      for (unsigned int v = 0; v < data.reference.n_vertices(); ++v) {
+        const double volume = data.volumes->local_to_global(data.volumes_of(c)[v]);
+        double &extreme = extremes[k].local_element(data.dofs_of(c)[v]);
+        extreme = std::max(extreme, k == 0 ? volume + 1 : data.volumes->size() - volume);
+      }
+    extremes[k].compress(dealii::VectorOperation::max);
+    extremes[k].update_ghost_values();
+  }
+  data.communicator.together([&] {
+    for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+      for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+        for (const DistributedVector &extreme : extremes)
+          if (const auto image = images.find(data.dofs_of(c)[v]);
+              image != images.end() &&
+              extreme.local_element(image->first) != extreme.local_element(image->second))
+            refuse("A chosen control volume ends on a periodic side, at ",
+                   describe(data.cells[c]->vertex(v)),
+                   ". Give both sides the same labels there, or keep the regions off those sides.");
+  });
+}
+
 } // namespace
 
 template <int dim>
@@ -226,6 +256,8 @@ void number_volumes(DualData<dim> &data, const VolumeChoice<dim> &choice) {
     if (s < n_owned_sub_cells && data.dof_kinds[anchor_dof(s)] == DofKind::fixed)
       is_fixed.local_element(data.sub_cell_volumes[s]) = 1;
   }
+  if (data.has_chosen_volumes && data.has_periodicity)
+    check_volumes_wrap_around(data, images);
   is_fixed.compress(dealii::VectorOperation::add);
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
     const bool is_left_out = data.has_chosen_volumes && v < n_vertex_volumes;

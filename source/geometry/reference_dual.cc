@@ -168,6 +168,22 @@ VolumeRule<dim> ReferenceDual<dim>::composite_rule(unsigned int n) const {
 }
 
 template <int dim>
+VolumeRule<dim> ReferenceDual<dim>::closed_composite_rule(unsigned int n) const {
+  constexpr double inset = 1e-6;
+  const dealii::QGaussLobatto<dim> lobatto(n);
+  VolumeRule<dim> all;
+  for (const SubCell<dim> &sub_cell : sub_cells)
+    for (unsigned int q = 0; q < lobatto.size(); ++q) {
+      Point<dim> unit = lobatto.point(q);
+      for (unsigned int d = 0; d < dim; ++d)
+        unit[d] = std::clamp(unit[d], inset, 1 - inset);
+      all.points.push_back(sub_cell.map(unit));
+      all.weights.push_back(lobatto.weight(q) * determinant(sub_cell.jacobian(lobatto.point(q))));
+    }
+  return all;
+}
+
+template <int dim>
 SurfaceRule<dim> ReferenceDual<dim>::dual_face_rule(unsigned int n) const {
   SurfaceRule<dim> all;
   for (const Edge &edge : edges) {

@@ -72,6 +72,10 @@ public:
   /// The rules of all sub-cells, one after the other.
   VolumeRule<dim> composite_rule(unsigned int n) const;
 
+  /// The same with Lobatto's points, which reach to a millionth of each sub-cell from its sides.
+  /// They see what lies between Gauss's points and a side, but not a jump on the side itself.
+  VolumeRule<dim> closed_composite_rule(unsigned int n) const;
+
   /// The rules of all dual faces, one after the other, with normals from `from` to `to`.
   SurfaceRule<dim> dual_face_rule(unsigned int n) const;
 

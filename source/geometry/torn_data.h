@@ -42,7 +42,7 @@ struct TornData : std::enable_shared_from_this<TornData<dim>> {
 
   /// What it was made from.
   const dealii::Triangulation<dim> *original = nullptr;
-  const dealii::Mapping<dim> *original_mapping = nullptr;
+  std::unique_ptr<dealii::Mapping<dim>> original_mapping;
   Tear tear = Tear::none;
   double contrast = 0;
   /// By the index of a torn cell, which is also its number in a DualData; and the reverse, by the

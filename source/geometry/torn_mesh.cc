@@ -25,7 +25,7 @@ TornMesh<dim>::TornMesh(const dealii::Mapping<dim> &mapping,
   torn->seams.has_contacts = plan.communicator.any(torn->seams.contacts.n_owned > 0);
 
   torn->original = &triangulation;
-  torn->original_mapping = internal::is_straight(mapping) ? torn->mapping.get() : &mapping;
+  torn->original_mapping = mapping.clone();
   torn->tear = options.tear;
   torn->contrast = options.contrast;
   torn->original_cells = std::move(plan.cells);

@@ -120,6 +120,17 @@ public:
            const dealii::AffineConstraints<double> &constraints,
            const VolumeChoice<dim> &choice = {});
 
+  /// A temporary mapping, or temporary constraints, are copied.
+  DualMesh(const dealii::Mapping<dim> &&mapping, const dealii::DoFHandler<dim> &dof_handler,
+           const dealii::AffineConstraints<double> &constraints,
+           const VolumeChoice<dim> &choice = {});
+  DualMesh(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
+           const dealii::AffineConstraints<double> &&constraints,
+           const VolumeChoice<dim> &choice = {});
+  DualMesh(const dealii::Mapping<dim> &&mapping, const dealii::DoFHandler<dim> &dof_handler,
+           const dealii::AffineConstraints<double> &&constraints,
+           const VolumeChoice<dim> &choice = {});
+
   /// The number of volumes on all ranks, which is the size of the multiplier block.
   Index n_volumes() const;
 

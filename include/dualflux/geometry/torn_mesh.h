@@ -64,7 +64,7 @@ public:
            const AdditionalData &options = {});
 
   /// For curved cubes. A `MappingQ` is kept exactly, and any other mapping is interpolated with
-  /// degree 4. The mapping must outlive this object.
+  /// degree 4. The mapping is copied.
   TornMesh(const dealii::Mapping<dim> &mapping, const dealii::Triangulation<dim> &triangulation,
            const Mobility<dim> &mobility, const AdditionalData &options = {});
 
