@@ -4,17 +4,14 @@
 
 #include "assembly/system_operator.h"
 
+#include <dualflux/base/supported_types.h>
+
 #include <deal.II/lac/block_sparse_matrix.h>
 #include <deal.II/lac/block_vector.h>
 #include <deal.II/lac/trilinos_block_sparse_matrix.h>
 #include <deal.II/lac/trilinos_parallel_block_vector.h>
 
 namespace dualflux::internal {
-
-using SerialMatrix = dealii::BlockSparseMatrix<double>;
-using SerialVector = dealii::BlockVector<double>;
-using TrilinosMatrix = dealii::TrilinosWrappers::BlockSparseMatrix;
-using TrilinosVector = dealii::TrilinosWrappers::MPI::BlockVector;
 
 template <int dim, typename BlockVector>
 void check_vector_layout(const DualData<dim> &data, const BlockVector &vector) {

@@ -2,6 +2,7 @@
 
 #include "assembly/block_access.h"
 #include "assembly/local_blocks.h"
+#include "assembly/model_load.h"
 
 #include <deal.II/dofs/dof_tools.h>
 
@@ -93,6 +94,7 @@ template <int dim>
 void FluxConstraintAssembler<dim>::make_sparsity_pattern(
     dealii::BlockDynamicSparsityPattern &pattern) const {
   const internal::SystemOperator<dim> system(internal_data());
+  system.data.check_numbering();
   pattern.reinit(internal::block_index_sets(*system.data.dofs, *system.data.volumes, true));
   internal::fill_pattern(system, pattern);
 }
@@ -111,6 +113,7 @@ template <int dim>
 void FluxConstraintAssembler<dim>::make_sparsity_pattern(
     dealii::TrilinosWrappers::BlockSparsityPattern &pattern) const {
   const internal::SystemOperator<dim> system(internal_data());
+  system.data.check_numbering();
   const auto &data = system.data;
   const auto owned = internal::block_index_sets(*data.dofs, *data.volumes, false);
   pattern.reinit(owned, owned, internal::block_index_sets(*data.dofs, *data.volumes, true),
@@ -120,7 +123,7 @@ void FluxConstraintAssembler<dim>::make_sparsity_pattern(
 }
 
 template <int dim>
-template <typename BlockMatrix, typename BlockVector>
+template <typename BlockMatrix, typename BlockVector, typename>
 void FluxConstraintAssembler<dim>::assemble(BlockMatrix &matrix,
                                             BlockVector &right_hand_side) const {
   const internal::SystemOperator<dim> system(internal_data());
@@ -144,27 +147,34 @@ void FluxConstraintAssembler<dim>::assemble(BlockMatrix &matrix,
 }
 
 template <int dim>
-template <typename BlockVector>
+template <typename BlockVector, typename>
 void FluxConstraintAssembler<dim>::assemble_right_hand_side(BlockVector &right_hand_side) const {
   const internal::SystemOperator<dim> system(internal_data());
+  system.data.check_numbering();
   internal::check_vector_layout(system.data, right_hand_side);
   DistributedVector load(system.data.volumes);
   discretization->imbalances(
       system.face_fluxes(DistributedVector(system.data.dofs), internal::Data::included), load);
   load *= -1.;
   internal::add_owned(load, right_hand_side.block(1));
+  constexpr std::size_t most_remembered = 4;
+  auto &remembered = system.data.model_loads;
+  if (remembered.size() == most_remembered)
+    remembered.erase(remembered.begin());
+  remembered.push_back(std::make_shared<internal::ModelLoad>(system, load));
   for (const internal::TermList *terms : internal::stiffness_beyond_cells(*discretization))
     internal::add_owned(system.load_from(*terms), right_hand_side.block(0));
 }
 
 template <int dim>
-template <typename BlockMatrix, typename BlockVector>
+template <typename BlockMatrix, typename BlockVector, typename>
 void FluxConstraintAssembler<dim>::assemble_stiffness(BlockMatrix &matrix,
                                                       BlockVector &right_hand_side) const {
   const internal::SystemOperator<dim> system(internal_data());
   const auto &data = system.data;
   internal::check_matrix_layout(data, matrix);
   internal::check_vector_layout(data, right_hand_side);
+  data.check_numbering();
   double typical_diagonal = 0;
   discretization->integrate_stiffness();
   internal::for_each_stiffness_block(

@@ -1,6 +1,7 @@
 #include <dualflux/fields/conservative_velocity.h>
 
 #include "bounds/streamlines.h"
+#include "fields/point_values.h"
 
 namespace dualflux {
 
@@ -32,23 +33,12 @@ std::vector<std::optional<dealii::Tensor<1, dim>>>
 ConservativeVelocity<dim>::values_at(const std::vector<dealii::Point<dim>> &points) const {
   const auto &data = reconstruction->data;
   data.check_unchanged();
-  const internal::PointLocator<dim> locator(data);
-  // For each point: the sum over the cells that hold it, and their number.
-  std::vector<double> sums((dim + 1) * points.size(), 0.);
-  for (std::size_t k = 0; k < points.size(); ++k)
-    for (const auto &location : locator.find(points[k])) {
-      const auto velocity = reconstruction->value(location);
-      for (unsigned int d = 0; d <= dim; ++d)
-        sums[(dim + 1) * k + d] += d < dim ? velocity[d] : 1.;
-    }
-  data.communicator.reduce(sums, MPI_SUM);
-  std::vector<std::optional<dealii::Tensor<1, dim>>> values(points.size());
-  for (std::size_t k = 0; k < points.size(); ++k)
-    if (const double count = sums[(dim + 1) * k + dim]; count > 0) {
-      auto &value = values[k].emplace();
-      for (unsigned int d = 0; d < dim; ++d)
-        value[d] = sums[(dim + 1) * k + d] / count;
-    }
+  const auto in_cell = [&](const internal::Location<dim> &at, const auto &add) {
+    add(internal::position_of(dealii::Point<dim>(reconstruction->value(at))));
+  };
+  std::vector<std::optional<dealii::Tensor<1, dim>>> values;
+  for (const auto &means : internal::means_at_points<3>(data, points, in_cell))
+    values.push_back(means ? std::optional(internal::point_of<dim>(*means)) : std::nullopt);
   return values;
 }
 
@@ -56,6 +46,8 @@ template <int dim>
 std::vector<std::vector<dealii::Point<dim>>>
 ConservativeVelocity<dim>::streamlines(const std::vector<dealii::Point<dim>> &seeds) const {
   reconstruction->data.check_unchanged();
+  if (!reconstruction->data.communicator.agree(internal::checksum(seeds)))
+    internal::refuse("The ranks have different seeds for the streamlines. Pass the same on all.");
   return internal::trace_streamlines(*reconstruction, seeds);
 }
 

@@ -3,7 +3,7 @@
 #include "assembly/block_access.h"
 #include "fields/contact_flow.h"
 #include "fields/error_norms.h"
-#include "geometry/point_locator.h"
+#include "fields/point_values.h"
 
 namespace dualflux {
 
@@ -19,26 +19,60 @@ void copy_owned(const Vector &from, DistributedVector &to) {
     to.local_element(i) = from(to.get_partitioner()->local_to_global(i));
 }
 
+/// A solver leaves zeros at the fixed unknowns, for the constraints to fill. But constraints that
+/// are zero, as those for increments are, must not wipe out the boundary values of a whole
+/// solution.
+template <int dim>
+void fill_constrained_entries(const DualData<dim> &data, DistributedVector &pressure) {
+  DistributedVector filled(pressure);
+  data.distribute(filled, false);
+  // The largest magnitudes at fixed unknowns: the vector's, the constraints', and their difference.
+  std::vector<double> largest(3, 0.);
+  for (const unsigned int dof : data.constrained_dofs)
+    if (dof < data.n_owned_dofs() && data.dof_kinds[dof] == DofKind::fixed) {
+      const double own = pressure.local_element(dof);
+      const double given = filled.local_element(dof);
+      largest = {std::max(largest[0], std::abs(own)), std::max(largest[1], std::abs(given)),
+                 std::max(largest[2], std::abs(own - given))};
+    }
+  data.communicator.reduce(largest, MPI_MAX);
+  // An iteration from a non-zero start leaves its tolerance there.
+  const double negligible = 1e-6 * filled.linfty_norm();
+  const double variation = std::accumulate(filled.begin(), filled.end(), 0.,
+                                           [mean = filled.mean_value()](double most, double p) {
+                                             return std::max(most, std::abs(p - mean));
+                                           });
+  const double harmless =
+      std::min(negligible, 1e-3 * data.communicator.max(variation) + 1e-2 * negligible);
+  if (largest[0] <= negligible || largest[2] <= harmless)
+    pressure.swap(filled);
+  else if (largest[1] > 0)
+    refuse(
+        "The vector's boundary values differ from those of the constraints by up to ", largest[2],
+        ". Call distribute() on it, or give the DualMesh the constraints that it was solved with.");
+}
+
 } // namespace
 } // namespace internal
 
 template <int dim>
-template <typename VectorType>
+template <typename VectorType, typename>
 FlowSolution<dim>::FlowSolution(const FluxConstraintAssembler<dim> &assembler,
                                 const VectorType &solution) {
   const internal::SystemOperator<dim> system(assembler.internal_data());
-  auto fresh = std::make_shared<internal::FlowState<dim>>(system);
+  system.data.check_numbering();
+  DistributedVector pressure(system.data.dofs);
+  DistributedVector multiplier(system.data.volumes);
   if constexpr (dealii::IsBlockVector<VectorType>::value) {
     internal::check_vector_layout(system.data, solution);
-    internal::copy_owned(solution.block(0), fresh->pressure);
-    internal::copy_owned(solution.block(1), fresh->multiplier);
+    internal::copy_owned(solution.block(0), pressure);
+    internal::copy_owned(solution.block(1), multiplier);
   } else
-    internal::copy_owned(solution, fresh->pressure);
-  system.data.distribute(fresh->pressure, false);
-  fresh->pressure.update_ghost_values();
+    internal::copy_owned(solution, pressure);
+  internal::fill_constrained_entries(system.data, pressure);
+  auto fresh = std::make_shared<internal::FlowState<dim>>(system, pressure);
+  fresh->multiplier.swap(multiplier);
   fresh->multiplier.update_ghost_values();
-  fresh->fluxes = system.face_fluxes(fresh->pressure, internal::Data::included);
-  fresh->evaluate_balance();
   state = std::move(fresh);
 }
 
@@ -90,6 +124,7 @@ double FlowSolution<dim>::balance_correction() const {
 template <int dim>
 double FlowSolution<dim>::boundary_outflow(dealii::types::boundary_id id) const {
   const auto &data = state->data;
+  state->discretization.boundary_number(id);
   double sum = 0;
   data.for_each_boundary_face(id, [&](unsigned int f) { sum += state->fluxes[f]; });
   return data.communicator.sum(sum);
@@ -117,11 +152,13 @@ double FlowSolution<dim>::energy() const {
           {differences.data(), nullptr, forces.data(), nullptr, internal::Data::included});
       sum += 2 * std::inner_product(forces.begin(), forces.end(), differences.begin(), 0.);
     }
-  DistributedVector given(data.dofs);
-  data.distribute(given, false);
+  // The condensed load has the work on all that the free unknowns determine.
+  DistributedVector determined(state->pressure);
+  data.distribute(determined, true);
   for (std::size_t i = 0; i < data.constrained_dofs.size(); ++i)
-    sum -=
-        discretization.loads.on_constrained_dofs[i] * given.local_element(data.constrained_dofs[i]);
+    sum -= discretization.loads.on_constrained_dofs[i] *
+           (state->pressure.local_element(data.constrained_dofs[i]) -
+            determined.local_element(data.constrained_dofs[i]));
   return data.communicator.sum(static_cast<double>(sum)) -
          discretization.loads.galerkin * state->pressure;
 }
@@ -129,30 +166,19 @@ double FlowSolution<dim>::energy() const {
 template <int dim>
 std::vector<std::optional<PointValues>>
 FlowSolution<dim>::values_at(const std::vector<dealii::Point<dim>> &points) const {
-  if (points.empty())
-    return {};
   const auto &data = internal_data()->data;
-  const internal::PointLocator<dim> locator(data);
-  // For each point: the sums of p and λ over the sub-cells that hold it, and their number.
-  std::vector<double> sums(3 * points.size(), 0.);
-  for (std::size_t k = 0; k < points.size(); ++k)
-    for (const auto &at : locator.find(points[k])) {
-      double value = 0;
-      for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
-        value += state->pressure.local_element(data.dofs_of(at.cell)[i]) *
-                 data.element.shape_value(i, at.unit_point);
-      for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
-        if ((at.sub_cells >> v & 1U) != 0) {
-          sums[3 * k] += value;
-          sums[3 * k + 1] += state->multiplier.local_element(data.volumes_of(at.cell)[v]);
-          sums[3 * k + 2] += 1;
-        }
-    }
-  data.communicator.reduce(sums, MPI_SUM);
-  std::vector<std::optional<PointValues>> values(points.size());
-  for (std::size_t k = 0; k < points.size(); ++k)
-    if (const double count = sums[3 * k + 2]; count > 0)
-      values[k] = PointValues{sums[3 * k] / count, sums[3 * k + 1] / count};
+  const auto in_sub_cells = [&](const internal::Location<dim> &at, const auto &add) {
+    double value = 0;
+    for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
+      value += state->pressure.local_element(data.dofs_of(at.cell)[i]) *
+               data.element.shape_value(i, at.unit_point);
+    for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+      if ((at.sub_cells >> v & 1U) != 0)
+        add({value, state->multiplier.local_element(data.volumes_of(at.cell)[v])});
+  };
+  std::vector<std::optional<PointValues>> values;
+  for (const auto &means : internal::means_at_points<2>(data, points, in_sub_cells))
+    values.push_back(means ? std::optional(PointValues{(*means)[0], (*means)[1]}) : std::nullopt);
   return values;
 }
 

@@ -29,6 +29,7 @@ std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(const CellScaling &
   system.discretization->integrate_stiffness();
   system.scaling = scaling;
   driver.prepare_and_solve(*this, system);
+  state->pressure.zero_out_ghost_values();
   state->pressure = driver.solution().block(0);
   state->multiplier = driver.solution().block(1);
   null_space().normalize(state->pressure, state->multiplier);
@@ -38,7 +39,9 @@ std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(const CellScaling &
 /// The middle of the given pressures.
 template <int dim>
 std::vector<double> FlowSolver<dim>::levels() const {
-  const PressureRanges ranges = given_pressure_ranges(*system.discretization);
+  DistributedVector given(data.dofs);
+  data.distribute(given, false);
+  const PressureRanges ranges = given_pressure_ranges(*system.discretization, given);
   std::vector<double> middles;
   for (std::size_t part = 0; part < ranges.lowest.size(); ++part)
     middles.push_back(
@@ -106,23 +109,24 @@ void FlowSolver<dim>::residual(SystemVector &result, const SystemVector &x) cons
 
 template <int dim>
 double FlowSolver<dim>::measure_balance(const SystemVector &x, DistributedVector &deficit) {
-  state = std::make_shared<FlowState<dim>>(system);
-  state->fluxes = system.face_fluxes(x.block(0), Data::included);
-  return evaluate_deficit(deficit);
+  DistributedVector pressure(x.block(0));
+  data.distribute(pressure, false);
+  state = std::make_shared<FlowState<dim>>(system, pressure);
+  return read_deficit(deficit);
 }
 
 template <int dim>
-double FlowSolver<dim>::correct_balance(const DistributedVector &correction,
+double FlowSolver<dim>::correct_balance(const SystemVector &correction,
                                         DistributedVector &deficit) {
-  const std::vector<double> fluxes = system.face_fluxes(correction, Data::left_out);
+  const std::vector<double> fluxes = system.face_fluxes(correction.block(0), Data::left_out);
   for (std::size_t f = 0; f < fluxes.size(); ++f)
     state->fluxes[f] += fluxes[f];
-  return evaluate_deficit(deficit);
+  state->evaluate_balance();
+  return read_deficit(deficit);
 }
 
 template <int dim>
-double FlowSolver<dim>::evaluate_deficit(DistributedVector &deficit) {
-  state->evaluate_balance();
+double FlowSolver<dim>::read_deficit(DistributedVector &deficit) const {
   deficit.equ(-1., state->imbalance);
   deficit.zero_out_ghost_values();
   return state->max_relative_imbalance;

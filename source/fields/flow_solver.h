@@ -34,8 +34,11 @@ private:
   void outflows(DistributedVector &result, const DistributedVector &pressure) const override;
   void residual(SystemVector &result, const SystemVector &x) const override;
   double measure_balance(const SystemVector &x, DistributedVector &deficit) override;
-  double correct_balance(const DistributedVector &correction, DistributedVector &deficit) override;
-  double evaluate_deficit(DistributedVector &deficit);
+  double correct_balance(const SystemVector &correction, DistributedVector &deficit) override;
+  double relative_to_flow(double rate) const override {
+    return state->relative_to_throughput(rate);
+  }
+  double read_deficit(DistributedVector &deficit) const;
 
   const bool with_multipliers;
   SystemOperator<dim> system;

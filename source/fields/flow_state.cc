@@ -12,14 +12,15 @@ double largest_magnitude(const std::vector<double> &values) {
 } // namespace
 
 template <int dim>
-PressureRanges given_pressure_ranges(const Discretization<dim> &discretization) {
+PressureRanges given_pressure_ranges(const Discretization<dim> &discretization,
+                                     const DistributedVector &pressure) {
   const DualData<dim> &data = discretization.data;
   const Components &components = discretization.components;
   PressureRanges ranges = {std::vector<double>(components.size(), infinity),
                            std::vector<double>(components.size(), -infinity)};
   for (const unsigned int dof : data.constrained_dofs)
     if (dof < data.n_owned_dofs() && data.dof_kinds[dof] == DofKind::fixed) {
-      const double value = data.constraints.get_inhomogeneity(data.dofs->local_to_global(dof));
+      const double value = pressure.local_element(dof);
       const unsigned int part = components.of_dof[dof];
       ranges.lowest[part] = std::min(ranges.lowest[part], value);
       ranges.highest[part] = std::max(ranges.highest[part], value);
@@ -30,14 +31,17 @@ PressureRanges given_pressure_ranges(const Discretization<dim> &discretization) 
 }
 
 template <int dim>
-FlowState<dim>::FlowState(const SystemOperator<dim> &system)
+FlowState<dim>::FlowState(const SystemOperator<dim> &system,
+                          const DistributedVector &owned_pressure)
     : shared_discretization(system.discretization), discretization(*shared_discretization),
       data(system.data), scaling(system.scaling), pressure(data.dofs), multiplier(data.volumes),
       imbalance(data.volumes) {
+  std::copy(owned_pressure.begin(), owned_pressure.end(), pressure.begin());
+  pressure.update_ghost_values();
   if (discretization.model.gravity.norm() > 0)
     least_throughput = 1e-3 * data.communicator.max(largest_magnitude(system.gravity_fluxes()));
 
-  const PressureRanges ranges = given_pressure_ranges(discretization);
+  const PressureRanges ranges = given_pressure_ranges(discretization, pressure);
   bool drives = data.has_periodicity || least_throughput > 0 ||
                 largest_magnitude(discretization.loads.given_inflows) > 0 ||
                 largest_magnitude(discretization.loads.outflows) > 0 ||
@@ -46,6 +50,8 @@ FlowState<dim>::FlowState(const SystemOperator<dim> &system)
     drives = drives || ranges.highest[part] - ranges.lowest[part] >
                            8 * epsilon * std::abs(ranges.highest[part]);
   is_driven = data.communicator.any(drives);
+  fluxes = system.face_fluxes_as_given(pressure);
+  evaluate_balance();
 }
 
 template <int dim>
@@ -80,7 +86,7 @@ void FlowState<dim>::evaluate_balance() {
       std::all_of(fluxes.begin(), fluxes.end(), [](double flux) { return std::isfinite(flux); });
   if (data.communicator.any(!is_finite))
     throw SolverError("The fluxes overflow or are not numbers. Check the scale of the data.");
-  max_relative_imbalance = throughput > 0 ? imbalance.linfty_norm() / throughput : 0.;
+  max_relative_imbalance = relative_to_throughput(imbalance.linfty_norm());
 }
 
 template <int dim>
@@ -122,7 +128,7 @@ template struct FlowState<2>;
 template struct FlowState<3>;
 template class PressureEvaluator<2>;
 template class PressureEvaluator<3>;
-template PressureRanges given_pressure_ranges(const Discretization<2> &);
-template PressureRanges given_pressure_ranges(const Discretization<3> &);
+template PressureRanges given_pressure_ranges(const Discretization<2> &, const DistributedVector &);
+template PressureRanges given_pressure_ranges(const Discretization<3> &, const DistributedVector &);
 
 } // namespace dualflux::internal

@@ -9,11 +9,16 @@ namespace dualflux::internal {
 /// What a FlowSolution consists of.
 template <int dim>
 struct FlowState {
-  /// With a zero pressure, and nothing evaluated.
-  explicit FlowState(const SystemOperator<dim> &system);
+  /// The flow of a pressure whose constrained entries are set. λ is zero. Collective.
+  FlowState(const SystemOperator<dim> &system, const DistributedVector &owned_pressure);
 
   /// Closes the balance at given pressures in `fluxes`, and finds what follows. Collective.
   void evaluate_balance();
+
+  /// Where rounding hides all inflow from the pressure, any rate counts as the whole throughput.
+  double relative_to_throughput(double rate) const {
+    return !is_driven || rate == 0 ? 0. : rate / (throughput > 0 ? throughput : rate);
+  }
 
   double factor(unsigned int cell) const { return scaling.factor(cell); }
 
@@ -41,7 +46,8 @@ struct PressureRanges {
   std::vector<double> lowest, highest;
 };
 template <int dim>
-PressureRanges given_pressure_ranges(const Discretization<dim> &discretization);
+PressureRanges given_pressure_ranges(const Discretization<dim> &discretization,
+                                     const DistributedVector &pressure);
 
 /// Shape values and reference gradients at fixed points, to evaluate a pressure cell by cell.
 template <int dim>

@@ -1,6 +1,7 @@
 #include "solvers/assembled_system.h"
 
 #include "assembly/block_access.h"
+#include "solvers/model_mismatch.h"
 
 namespace dualflux::internal {
 
@@ -118,10 +119,11 @@ void AssembledSystem<dim>::set_load(const SystemVector &right_hand_side) {
     }
   if (data.communicator.any(!is_finite))
     refuse("The right-hand side has an entry that is not a finite number. Check its assembly.");
+  check_load_against_model(data, load);
   // The user's quadrature for f may be coarse, while g comes balanced from the assembler.
-  const double f_excess = null_space().make_dof_load_consistent(load.block(0));
+  load_correction = null_space().make_dof_load_consistent(load.block(0));
   const double g_excess = null_space().make_volume_load_consistent(load.block(1));
-  if (f_excess > 0.1 || g_excess > 1e-9)
+  if (load_correction > 0.1 || g_excess > 1e-9)
     refuse("The right-hand side does not add up to zero in a closed domain, so there is no "
            "solution. Balance the sources, or give a boundary pressure.");
 }
@@ -131,10 +133,8 @@ void AssembledSystem<dim>::set_load(const SystemVector &right_hand_side) {
 template <int dim>
 std::vector<double> AssembledSystem<dim>::levels() const {
   DistributedVector ones(data.dofs);
-  DistributedVector sums(data.dofs);
   ones = 1;
-  set_operand(0, ones);
-  add_product(0, 0, sums);
+  const DistributedVector sums = product(0, ones);
   const std::size_t n = components.size();
   std::vector<double> largest(n, 0.);
   for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
@@ -195,6 +195,25 @@ void AssembledSystem<dim>::add_product(unsigned int row_block, unsigned int colu
 }
 
 template <int dim>
+DistributedVector AssembledSystem<dim>::product(unsigned int row_block,
+                                                const DistributedVector &pressure) const {
+  DistributedVector result(row_block == 0 ? data.dofs : data.volumes);
+  set_operand(0, pressure);
+  add_product(row_block, 0, result);
+  return result;
+}
+
+template <int dim>
+DistributedVector AssembledSystem<dim>::row_sizes(unsigned int row_block) const {
+  DistributedVector sizes(row_block == 0 ? data.dofs : data.volumes);
+  const Block &block = blocks[row_block][0];
+  for (unsigned int row = 0; row < block.columns.size(); ++row)
+    for (std::size_t k = block.columns.starts[row]; k < block.columns.starts[row + 1]; ++k)
+      sizes.local_element(row) += std::abs(block.values[k]);
+  return sizes;
+}
+
+template <int dim>
 void AssembledSystem<dim>::vmult(SystemVector &result, const SystemVector &x) const {
   result = 0;
   for (unsigned int j = 0; j < 2; ++j) {
@@ -234,18 +253,20 @@ double AssembledSystem<dim>::measure_balance(const SystemVector &x, DistributedV
   }
   flux_scale = 0.01 * data.communicator.max(largest);
   deficit = left.block(1);
-  return correct_balance(DistributedVector(data.dofs), deficit);
+  left = 0;
+  return correct_balance(left, deficit);
 }
 
 template <int dim>
-double AssembledSystem<dim>::correct_balance(const DistributedVector &correction,
+double AssembledSystem<dim>::correct_balance(const SystemVector &correction,
                                              DistributedVector &deficit) {
-  DistributedVector change(data.volumes);
-  outflows(change, correction);
+  DistributedVector change = product(1, correction.block(0));
+  set_operand(1, correction.block(1));
+  add_product(1, 1, change);
   deficit -= change;
   // No pressure changes the sum over a closed part, which the multiplier has settled.
   NullSpace<dim>{data, data.components}.make_volume_load_consistent(deficit);
-  return flux_scale > 0 ? deficit.linfty_norm() / flux_scale : 0.;
+  return relative_to_flow(deficit.linfty_norm());
 }
 
 template class AssembledSystem<2>;

@@ -16,6 +16,13 @@ public:
   /// Refuses a right-hand side that has no solution. Collective.
   void set_load(const SystemVector &right_hand_side);
 
+  /// The largest share of f that set_load() scaled away in a closed part.
+  double load_correction = 0;
+
+  /// A or B, by its row of blocks: the product with a pressure, and the sums of magnitudes.
+  DistributedVector product(unsigned int row_block, const DistributedVector &pressure) const;
+  DistributedVector row_sizes(unsigned int row_block) const;
+
   NullSpace<dim> null_space() const override { return {data, components}; }
   std::vector<double> levels() const override;
   std::vector<MatrixEntry> entries() const override;
@@ -23,7 +30,10 @@ public:
   void outflows(DistributedVector &result, const DistributedVector &pressure) const override;
   void residual(SystemVector &result, const SystemVector &x) const override;
   double measure_balance(const SystemVector &x, DistributedVector &deficit) override;
-  double correct_balance(const DistributedVector &correction, DistributedVector &deficit) override;
+  double correct_balance(const SystemVector &correction, DistributedVector &deficit) override;
+  double relative_to_flow(double rate) const override {
+    return flux_scale > 0 ? rate / flux_scale : 0.;
+  }
 
 private:
   /// The owned rows of one block. Columns have the local numbers of #operands.

@@ -1,7 +1,7 @@
 #include <dualflux/solvers/block_solvers.h>
 
 #include "assembly/block_access.h"
-#include "solvers/assembled_system.h"
+#include "solvers/model_mismatch.h"
 #include "solvers/solve_driver.h"
 
 namespace dualflux {
@@ -17,12 +17,14 @@ struct AssembledSolver {
 
   template <typename BlockVector>
   void solve(BlockVector &solution, const BlockVector &right_hand_side) {
-    data.check_unchanged();
+    data.check_numbering();
     SystemVector x;
     read_owned(data, right_hand_side, x);
     system->set_load(x);
     driver.forget_solution();
     driver.solve(*system);
+    check_pure_diffusion(*system, driver.solution());
+    load_correction = system->load_correction;
     x = driver.solution();
     system->null_space().normalize(x.block(0), x.block(1));
     write_owned(data, x, solution);
@@ -33,6 +35,7 @@ struct AssembledSolver {
   std::optional<SystemOperator<dim>> model;
   SolveDriver<dim> driver;
   std::unique_ptr<AssembledSystem<dim>> system;
+  double load_correction = 0;
 };
 
 } // namespace internal
@@ -46,7 +49,7 @@ template <int dim>
 BlockDirectSolver<dim>::~BlockDirectSolver() = default;
 
 template <int dim>
-template <typename BlockMatrix>
+template <typename BlockMatrix, typename>
 void BlockDirectSolver<dim>::factorize(const BlockMatrix &matrix) {
   const auto &data = solver->data;
   data.check_unchanged();
@@ -57,7 +60,7 @@ void BlockDirectSolver<dim>::factorize(const BlockMatrix &matrix) {
 }
 
 template <int dim>
-template <typename BlockVector>
+template <typename BlockVector, typename>
 void BlockDirectSolver<dim>::solve(BlockVector &solution,
                                    const BlockVector &right_hand_side) const {
   if (!solver->system)
@@ -77,7 +80,7 @@ template <int dim>
 BlockIterativeSolver<dim>::~BlockIterativeSolver() = default;
 
 template <int dim>
-template <typename BlockMatrix, typename BlockVector>
+template <typename BlockMatrix, typename BlockVector, typename>
 unsigned int BlockIterativeSolver<dim>::solve(const BlockMatrix &matrix, BlockVector &solution,
                                               const BlockVector &right_hand_side) const {
   solver->data.check_unchanged();
@@ -86,6 +89,16 @@ unsigned int BlockIterativeSolver<dim>::solve(const BlockMatrix &matrix, BlockVe
   solver->solve(solution, right_hand_side);
   solver->system.reset();
   return solver->driver.n_iterations();
+}
+
+template <int dim>
+double BlockDirectSolver<dim>::load_correction() const {
+  return solver->load_correction;
+}
+
+template <int dim>
+double BlockIterativeSolver<dim>::load_correction() const {
+  return solver->load_correction;
 }
 
 template class BlockDirectSolver<2>;

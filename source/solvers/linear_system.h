@@ -32,10 +32,12 @@ public:
   /// Sets the outflow that each volume lacks, and returns the largest over the scale of the flow.
   virtual double measure_balance(const SystemVector &x, DistributedVector &deficit) = 0;
 
-  /// The same after a correction to the pressure. Corrections are far below the last digit of a
+  /// The same after a correction. Corrections are far below the last digit of a
   /// pressure of 1e7, so their fluxes are evaluated apart, as if in extended precision.
-  virtual double correct_balance(const DistributedVector &correction,
-                                 DistributedVector &deficit) = 0;
+  virtual double correct_balance(const SystemVector &correction, DistributedVector &deficit) = 0;
+
+  /// A rate over that scale, as the last of these two calls left it; 0 if nothing drives a flow.
+  virtual double relative_to_flow(double rate) const = 0;
 };
 
 } // namespace dualflux::internal

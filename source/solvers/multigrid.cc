@@ -1,5 +1,7 @@
 #include "solvers/multigrid.h"
 
+#include "base/communicator.h"
+
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
@@ -28,11 +30,32 @@ void for_each_global_row(const Lists<Weighted> &rows, const Partitioner &layout,
   }
 }
 
+/// Throws on all ranks if a library's status is not 0 on any.
+void check_status(const Partitioner &layout, int status, const char *step) {
+  if (const double worst = Communicator(layout.get_mpi_communicator()).max(std::abs(status));
+      worst > 0)
+    throw SolverError(concatenate(
+        step, " failed with status ", worst,
+        ". Check the scale of the mobility, or try the other multigrid or the direct solver."));
+}
+
+/// hypre's functions add their errors to one flag. This returns and clears it.
+int take_hypre_errors() {
+  const HYPRE_Int flag = HYPRE_GetError();
+  HYPRE_ClearAllErrors();
+  // One cycle is not meant to converge.
+  return static_cast<int>(flag & ~HYPRE_ERROR_CONV);
+}
+
 class BoomerAmg : public Multigrid {
 public:
-  BoomerAmg(Lists<Weighted> rows, const Partitioner &layout, unsigned int dim)
-      : size(static_cast<HYPRE_Int>(layout.locally_owned_size())) {
+  BoomerAmg() = default;
+
+  /// Not in the constructor, so that a failure still frees what hypre holds.
+  void initialize(Lists<Weighted> rows, const Partitioner &layout, unsigned int dim) {
+    size = static_cast<HYPRE_Int>(layout.locally_owned_size());
     [[maybe_unused]] static const HYPRE_Int initialized = HYPRE_Init();
+    HYPRE_ClearAllErrors();
     // hypre wants the ranges of all ranks in a row, those without unknowns too.
     HYPRE_BigInt count = size;
     HYPRE_BigInt end = 0;
@@ -58,14 +81,17 @@ public:
       HYPRE_IJVectorInitialize(*vector);
       HYPRE_IJVectorAssemble(*vector);
     }
+    check_status(layout, take_hypre_errors(), "Assembling hypre's matrix");
     set_up(dim);
+    check_status(layout, take_hypre_errors(), "The set-up of BoomerAMG");
   }
 
   BoomerAmg(const BoomerAmg &) = delete;
   BoomerAmg &operator=(const BoomerAmg &) = delete;
 
   ~BoomerAmg() override {
-    HYPRE_BoomerAMGDestroy(solver);
+    if (solver != nullptr)
+      HYPRE_BoomerAMGDestroy(solver);
     HYPRE_IJVectorDestroy(load);
     HYPRE_IJVectorDestroy(result);
     HYPRE_IJMatrixDestroy(matrix);
@@ -76,6 +102,9 @@ public:
     HYPRE_ParVectorSetConstantValues(object_of(result), 0.);
     HYPRE_BoomerAMGSolve(solver, object_of(matrix), object_of(load), object_of(result));
     HYPRE_IJVectorGetValues(result, size, nullptr, x.begin());
+    // The iteration then fails on all ranks, without a reduction in every cycle.
+    if (take_hypre_errors() != 0)
+      std::fill(x.begin(), x.end(), std::numeric_limits<double>::quiet_NaN());
   }
 
 private:
@@ -92,9 +121,7 @@ private:
     // For the sizes of the levels, when studying how a run scales.
     HYPRE_BoomerAMGSetPrintLevel(solver,
                                  std::getenv("DUALFLUX_PRINT_MULTIGRID") != nullptr ? 1 : 0);
-    // hypre's flags here are only warnings, and the outer iteration judges the result.
     HYPRE_BoomerAMGSetup(solver, object_of(matrix), object_of(load), object_of(result));
-    HYPRE_ClearAllErrors();
   }
 
   static HYPRE_ParCSRMatrix object_of(HYPRE_IJMatrix handle) {
@@ -109,7 +136,7 @@ private:
     return static_cast<HYPRE_ParVector>(object);
   }
 
-  HYPRE_Int size;
+  HYPRE_Int size = 0;
   HYPRE_IJMatrix matrix = nullptr;
   HYPRE_IJVector load = nullptr;
   HYPRE_IJVector result = nullptr;
@@ -122,11 +149,13 @@ public:
       : matrix(Copy, layout.locally_owned_range().make_trilinos_map(layout.get_mpi_communicator()),
                dim == 2 ? 9 : 27) {
     using Index = dealii::TrilinosWrappers::types::int_type;
+    // Epetra's errors are negative. Its positive codes only say that it had to allocate.
+    int status = 0;
     for_each_global_row<Index>(rows, layout, [&](auto row, auto &columns, auto &values) {
-      matrix.InsertGlobalValues(1, &row, static_cast<int>(columns.size()), columns.data(),
-                                values.data());
+      status = std::min(status, matrix.InsertGlobalValues(1, &row, static_cast<int>(columns.size()),
+                                                          columns.data(), values.data()));
     });
-    matrix.GlobalAssemble();
+    check_status(layout, std::min(status, matrix.GlobalAssemble()), "Assembling Epetra's matrix");
     dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
     settings.smoother_sweeps = 2;
     settings.aggregation_threshold = 0.02;
@@ -147,7 +176,9 @@ std::unique_ptr<Multigrid> Multigrid::create(IterationSettings::Multigrid kind,
                                              unsigned int dim) {
   if (kind == IterationSettings::Multigrid::ml)
     return std::make_unique<TrilinosMl>(rows, layout, dim);
-  return std::make_unique<BoomerAmg>(std::move(rows), layout, dim);
+  auto multigrid = std::make_unique<BoomerAmg>();
+  multigrid->initialize(std::move(rows), layout, dim);
+  return multigrid;
 }
 
 } // namespace dualflux::internal

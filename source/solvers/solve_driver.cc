@@ -87,49 +87,84 @@ void SolveDriver<dim>::solve(LinearSystem<dim> &system) {
       x.block(0).local_element(i) = levels[part_of[i]];
   }
 
-  SystemVector residual(x);
-  SystemVector correction(x);
-  if (solver_type == SolverType::direct) {
-    // The second pass removes the rounding of the assembled matrix, which high contrast magnifies.
-    for (unsigned int pass = 0; pass < 2; ++pass) {
-      consistent_residual(system, residual);
-      direct.solve(correction, residual);
+  double variation = 0;
+  for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
+    if (data.dof_kinds[i] == DofKind::free)
+      variation += std::pow(x.block(0).local_element(i) - levels[part_of[i]], 2);
+  variation = std::sqrt(data.communicator.sum(variation));
+  SystemVector work(x);
+  {
+    // A second direct pass removes the rounding of the assembled matrix, which contrast magnifies.
+    SystemVector correction(x);
+    for (unsigned int pass = 0; pass < (solver_type == SolverType::direct ? 2 : 1); ++pass) {
+      consistent_residual(system, work);
+      solve_for(system, correction, work, variation);
       x += correction;
     }
-  } else {
-    double variation = 0;
-    for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
-      if (data.dof_kinds[i] == DofKind::free)
-        variation += std::pow(x.block(0).local_element(i) - levels[part_of[i]], 2);
-    consistent_residual(system, residual);
-    iterations =
-        iterative->solve(system, correction, residual, std::sqrt(data.communicator.sum(variation)));
-    x += correction;
   }
-  restore_balance(system);
+  work = 0;
+  double imbalance = system.measure_balance(x, work.block(1));
+  settle_fluxes(system, work, imbalance);
+  if (options.with_multipliers)
+    restore_balance(system, work, imbalance);
   has_solution = true;
+}
+
+template <int dim>
+void SolveDriver<dim>::solve_for(const LinearSystem<dim> &system, SystemVector &correction,
+                                 const SystemVector &residual, double known_size) {
+  if (solver_type == SolverType::direct)
+    direct.solve(correction, residual);
+  else
+    iterations += iterative->solve(system, correction, residual, known_size);
+}
+
+/// Behind a tight barrier, an error in pressure that meets the tolerance, or is mere rounding, can
+/// drive more flow through the permeable rock than passes the barrier. The residual is a rate, and
+/// shows that. Each round here gains the tolerance again, apart from the rounded pressure.
+template <int dim>
+void SolveDriver<dim>::settle_fluxes(LinearSystem<dim> &system, SystemVector &deficit,
+                                     double &imbalance) {
+  SystemVector residual(x);
+  consistent_residual(system, residual);
+  const double goal = std::min(std::sqrt(options.iteration.tolerance), 1e-2);
+  for (double last = infinity;;) {
+    const double size = residual.linfty_norm();
+    const double share = system.relative_to_flow(size);
+    if (share > 0.1 && !(size < last / 2))
+      throw SolverError(
+          concatenate("The fluxes do not settle: the residual stays at ", share,
+                      " times the throughput. Lower the contrast of the permeability."));
+    if (share <= goal || !(size < std::exchange(last, size) / 2))
+      return;
+    SystemVector correction(x);
+    solve_for(system, correction, residual, 0.);
+    x += correction;
+    imbalance = system.correct_balance(correction, deficit.block(1));
+    SystemVector change(x);
+    system.vmult(change, correction);
+    residual -= change;
+    system.null_space().make_dof_load_consistent(residual.block(0));
+    system.null_space().make_volume_load_consistent(residual.block(1));
+  }
 }
 
 /// Repeats p += P F⁻¹ (g - B p), which balances the volumes however early the iteration stopped.
 template <int dim>
-void SolveDriver<dim>::restore_balance(LinearSystem<dim> &system) {
-  SystemVector deficit;
-  reinit_system_vector(deficit, data);
-  double imbalance = system.measure_balance(x, deficit.block(1));
-  if (!options.with_multipliers)
-    return;
-  SystemVector correction(deficit);
+void SolveDriver<dim>::restore_balance(LinearSystem<dim> &system, SystemVector &deficit,
+                                       double imbalance) {
+  SystemVector correction;
+  reinit_system_vector(correction, data);
   for (double previous = infinity; imbalance > balance_target && imbalance < previous / 2;) {
     previous = imbalance;
     system.null_space().make_volume_load_consistent(deficit.block(1));
-    if (solver_type == SolverType::direct) {
+    if (solver_type == SolverType::direct)
       direct.solve(correction, deficit);
-      x.block(1) += correction.block(1);
-    } else
+    else
       iterations += iterative->restore_balance(system, correction.block(0), deficit.block(1),
                                                0.3 * balance_target / previous);
-    x.block(0) += correction.block(0);
-    imbalance = system.correct_balance(correction.block(0), deficit.block(1));
+    x += correction;
+    imbalance = system.correct_balance(correction, deficit.block(1));
   }
   if (imbalance <= balance_limit)
     return;

@@ -47,7 +47,11 @@ public:
 
 private:
   void consistent_residual(const LinearSystem<dim> &system, SystemVector &residual) const;
-  void restore_balance(LinearSystem<dim> &system);
+  void solve_for(const LinearSystem<dim> &system, SystemVector &correction,
+                 const SystemVector &residual, double known_size);
+  /// These take the deficit and its relative size, and the first updates them.
+  void settle_fluxes(LinearSystem<dim> &system, SystemVector &deficit, double &imbalance);
+  void restore_balance(LinearSystem<dim> &system, SystemVector &deficit, double imbalance);
 
   const std::shared_ptr<const DualData<dim>> shared_data;
   const DualData<dim> &data;

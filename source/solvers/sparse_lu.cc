@@ -1,6 +1,7 @@
 #include "solvers/sparse_lu.h"
 
 #include "base/message.h"
+#include "base/scattered.h"
 
 #include <Eigen/SparseCore>
 #include <umfpack.h>
@@ -137,19 +138,38 @@ bool SparseLu::factorize(std::vector<MatrixEntry> entries, std::size_t n_definit
       umfpack_dl_numeric(kept.outerIndexPtr(), kept.innerIndexPtr(), kept.valuePtr(), symbolic,
                          &numeric, control.data(), info.data());
   check_umfpack(status);
-  return status == UMFPACK_OK && !(is_rank_in_doubt && info[UMFPACK_RCOND] < 1e-13);
+  return status == UMFPACK_OK && (!is_rank_in_doubt || has_full_rank(n_definite));
+}
+
+/// UMFPACK's RCOND is only the ratio of two pivots: contrast makes it tiny for a regular matrix,
+/// and pivoting can hide a singular one. So this takes random multipliers, and solves for them
+/// again from their forces. A dependent combination of them has no force, and does not come back.
+bool SparseLu::has_full_rank(std::size_t n_definite) const {
+  const LuMatrix &matrix = factors->matrix;
+  const Eigen::Index n_multipliers = matrix.cols() - static_cast<Eigen::Index>(n_definite);
+  Eigen::VectorXd known = Eigen::VectorXd::Zero(matrix.cols());
+  for (Eigen::Index i = matrix.cols() - n_multipliers; i < matrix.cols(); ++i)
+    known[i] = scattered(i);
+  const Eigen::VectorXd load = matrix * known;
+  Eigen::VectorXd found(load.size());
+  solve_scaled(found.data(), load.data());
+  return n_multipliers == 0 || (found - known).tail(n_multipliers).lpNorm<Eigen::Infinity>() < 1e-4;
+}
+
+void SparseLu::solve_scaled(double *solution, const double *load) const {
+  const LuMatrix &matrix = factors->matrix;
+  check_umfpack(umfpack_dl_solve(UMFPACK_A, matrix.outerIndexPtr(), matrix.innerIndexPtr(),
+                                 matrix.valuePtr(), solution, load, factors->numeric,
+                                 factors->control.data(), nullptr));
 }
 
 void SparseLu::solve(std::vector<double> &vector) const {
   if (vector.empty())
     return;
-  const LuMatrix &matrix = factors->matrix;
   std::vector<double> load(vector.size());
   for (std::size_t i = 0; i < load.size(); ++i)
     load[i] = factors->scales[i] * vector[i];
-  check_umfpack(umfpack_dl_solve(UMFPACK_A, matrix.outerIndexPtr(), matrix.innerIndexPtr(),
-                                 matrix.valuePtr(), vector.data(), load.data(), factors->numeric,
-                                 factors->control.data(), nullptr));
+  solve_scaled(vector.data(), load.data());
   for (std::size_t i = 0; i < load.size(); ++i)
     vector[i] *= factors->scales[i];
 }

@@ -31,6 +31,9 @@ public:
   void solve(std::vector<double> &vector) const;
 
 private:
+  bool has_full_rank(std::size_t n_definite) const;
+  void solve_scaled(double *solution, const double *load) const;
+
   struct Factors;
   std::unique_ptr<Factors> factors;
 };

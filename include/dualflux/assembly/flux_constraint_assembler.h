@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dualflux/assembly/flow_model.h>
+#include <dualflux/base/supported_types.h>
 #include <dualflux/geometry/dual_mesh.h>
 
 #include <deal.II/lac/block_sparsity_pattern.h>
@@ -43,17 +44,19 @@ public:
 
   /// Adds B, Bᵀ and g, with the constraints applied. On a TornMesh it also adds what the seams and
   /// contacts contribute to A and f, so a loop over the cells is still all that you write.
-  template <typename BlockMatrix, typename BlockVector>
+  template <typename BlockMatrix, typename BlockVector,
+            typename = internal::ForBlockTypes<BlockMatrix, BlockVector>>
   void assemble(BlockMatrix &matrix, BlockVector &right_hand_side) const;
 
   /// Adds the cells' A and f, with the constraints applied, for those who have no code of their
   /// own.
-  template <typename BlockMatrix, typename BlockVector>
+  template <typename BlockMatrix, typename BlockVector,
+            typename = internal::ForBlockTypes<BlockMatrix, BlockVector>>
   void assemble_stiffness(BlockMatrix &matrix, BlockVector &right_hand_side) const;
 
   /// Adds only what assemble() adds to the right-hand side, for a further solve with the same
   /// matrix.
-  template <typename BlockVector>
+  template <typename BlockVector, typename = internal::ForBlockTypes<void, BlockVector>>
   void assemble_right_hand_side(BlockVector &right_hand_side) const;
 
   /// For use inside dualflux. Refuses if the triangulation has changed.

@@ -41,7 +41,8 @@ public:
   dealii::Tensor<1, dim> value(const CellIterator<dim> &cell,
                                const dealii::Point<dim> &unit_point) const;
 
-  /// σ at each point; empty for a point outside the mesh. Collective.
+  /// σ at each point; empty for a point outside the mesh. Each rank may ask for its own points, or
+  /// for none. Collective.
   std::vector<std::optional<dealii::Tensor<1, dim>>>
   values_at(const std::vector<dealii::Point<dim>> &points) const;
 

@@ -52,7 +52,10 @@ public:
   /// Takes a solution of the block system, or any pressure vector alone, such as a Galerkin
   /// solution. The types are `BlockVector<double>`, `Vector<double>`, their counterparts in
   /// `TrilinosWrappers::MPI`, and DistributedVector.
-  template <typename VectorType>
+  ///
+  /// The constraints are distributed if the vector is zero at the fixed unknowns, or agrees with
+  /// them. If instead the constraints are zero there, the vector is taken as it is.
+  template <typename VectorType, typename = internal::ForSolutionType<VectorType>>
   FlowSolution(const FluxConstraintAssembler<dim> &assembler, const VectorType &solution);
 
   /// For use inside dualflux.
@@ -76,19 +79,21 @@ public:
   /// largest gravity flux through a face. It is 0 if nothing drives a flow.
   double throughput() const;
 
-  /// The largest absolute imbalance over the throughput; 0 if the throughput is.
+  /// The largest absolute imbalance over the throughput; 0 if nothing drives a flow.
   double max_relative_imbalance() const;
 
   /// The rate that was taken off the data of closed parts to remove their quadrature error.
   double balance_correction() const;
 
   /// The conservative outflow through the faces of one boundary id. Collective.
+  /// @throws InputError if no face has that id.
   double boundary_outflow(dealii::types::boundary_id id) const;
 
   /// ½∫Λ∇p·∇p minus the work of the loads. Collective.
   double energy() const;
 
-  /// p and λ at each point; empty for a point outside the mesh. Collective.
+  /// p and λ at each point; empty for a point outside the mesh. Each rank may ask for its own
+  /// points, or for none. Collective.
   std::vector<std::optional<PointValues>>
   values_at(const std::vector<dealii::Point<dim>> &points) const;
 

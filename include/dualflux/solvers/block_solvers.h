@@ -24,12 +24,17 @@ public:
   /// Copies and factorises the matrix. A further call with the same pattern reuses the ordering.
   /// @throws InputError if chosen control volumes are dependent.
   /// @throws SolverError if the matrix is singular or memory runs out.
-  template <typename BlockMatrix>
+  template <typename BlockMatrix, typename = internal::ForBlockTypes<BlockMatrix, void>>
   void factorize(const BlockMatrix &matrix);
 
   /// Fills a solution without ghost entries, with the constraints distributed.
-  template <typename BlockVector>
+  /// @throws InputError if A or f have a term that the FlowModel lacks, such as a reaction.
+  template <typename BlockVector, typename = internal::ForBlockTypes<void, BlockVector>>
   void solve(BlockVector &solution, const BlockVector &right_hand_side) const;
+
+  /// In a closed part f must add up to zero. This is the largest share of it that the last solve
+  /// scaled away, as the error of your quadrature.
+  double load_correction() const;
 
 private:
   std::unique_ptr<internal::AssembledSolver<dim>> solver;
@@ -48,11 +53,17 @@ public:
   ~BlockIterativeSolver();
 
   /// Fills a solution without ghost entries, with the constraints distributed.
+  /// @throws InputError if A or f have a term that the FlowModel lacks, such as a reaction.
   /// @return The number of iterations.
   /// @throws SolverError if the iteration does not converge.
-  template <typename BlockMatrix, typename BlockVector>
+  template <typename BlockMatrix, typename BlockVector,
+            typename = internal::ForBlockTypes<BlockMatrix, BlockVector>>
   unsigned int solve(const BlockMatrix &matrix, BlockVector &solution,
                      const BlockVector &right_hand_side) const;
+
+  /// In a closed part f must add up to zero. This is the largest share of it that the last solve
+  /// scaled away, as the error of your quadrature.
+  double load_correction() const;
 
 private:
   std::unique_ptr<internal::AssembledSolver<dim>> solver;
