@@ -1,10 +1,10 @@
 #include <dualflux/flow/darcy_problem.h>
 
-#include "base/compat.h"
+#include "base/checksum.h"
 #include "fields/flow_solver.h"
+#include "flow/given_pressures.h"
 #include "flow/solve_options.h"
 
-#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
@@ -28,71 +28,39 @@ std::unique_ptr<dealii::FiniteElement<dim>> make_element(bool is_simplex, unsign
   return std::make_unique<dealii::FE_Q<dim>>(degree);
 }
 
-/// Where to take a boundary value for an unknown on a seam: just inside the cell's own boundary
-/// face if the value jumps at the seam, as it does at a sheet pile, and otherwise at the unknown
-/// itself.
+/// One sample of each field in each cell, which tells cheaply whether a model has changed.
 template <int dim>
-Point<dim> own_side_of(const ScalarField<dim> &field, const CellIterator<dim> &cell,
-                       const Point<dim> &point, const Point<dim> &face_center) {
-  const Point<dim> beside = just_towards<dim>(cell, point, face_center);
-  const double here = field(point);
-  return std::abs(field(beside) - here) >
-                 0.1 * std::abs(field(face_center) - here) + 4 * epsilon * std::abs(here)
-             ? beside
-             : point;
-}
-
-/// Interpolates the given pressures. Where several meet, the last in the list wins.
-template <int dim>
-void constrain_pressures(const dealii::Mapping<dim> &mapping,
-                         const dealii::DoFHandler<dim> &dof_handler,
-                         const std::vector<BoundaryValue<dim>> &pressures,
-                         dealii::AffineConstraints<double> &constraints) {
-  const auto &element = dof_handler.get_fe();
-  if (pressures.empty() || !element.has_support_points() ||
-      !mapping.is_compatible_with(element.reference_cell()))
-    return;
-  const auto face_dofs =
-      dofs_on_faces(element, ReferenceDual<dim>(dof_handler.get_triangulation()));
-  MappedPoints<dim> support(mapping, element, element.get_unit_support_points());
-  std::vector<GlobalIndex> indices(element.n_dofs_per_cell());
-
-  const auto is_on_seam = [&](const CellIterator<dim> &cell, unsigned int i) {
-    for (const unsigned int face : cell->face_indices())
-      if (cell->face(face)->boundary_id() == seam_boundary_id &&
-          std::binary_search(face_dofs[face].begin(), face_dofs[face].end(), i))
-        return true;
-    return false;
+std::uint32_t sample_of(const Discretization<dim> &discretization) {
+  const DualData<dim> &data = discretization.data;
+  const FlowModel<dim> &model = discretization.model;
+  std::vector<double> samples;
+  std::uint32_t sum = 0;
+  const auto take = [&](std::initializer_list<double> values) {
+    samples.insert(samples.end(), values);
+    // In blocks, since each call of the checksum has a cost of its own.
+    if (samples.size() > 1000)
+      sum = checksum(std::exchange(samples, {}), sum);
   };
-
-  struct Given {
-    const ScalarField<dim> *field = nullptr;
-    Point<dim> point;
-  };
-  std::map<GlobalIndex, Given> given;
-  for (const auto &cell : dof_handler.active_cell_iterators())
-    for (unsigned int face = 0; !cell->is_artificial() && face < cell->n_faces(); ++face) {
-      const auto *field =
-          cell->at_boundary(face) ? value_on(pressures, cell->face(face)->boundary_id()) : nullptr;
-      if (field == nullptr)
-        continue;
-      support.reinit(cell);
-      cell->get_dof_indices(indices);
-      Point<dim> center;
-      for (const unsigned int i : face_dofs[face])
-        center += support.point(i) / static_cast<double>(face_dofs[face].size());
-      for (const unsigned int i : face_dofs[face])
-        if (Given &entry = given[indices[i]]; std::less<>()(entry.field, field))
-          entry = {field, is_on_seam(cell, i)
-                              ? own_side_of<dim>(*field, cell, support.point(i), center)
-                              : support.point(i)};
+  data.communicator.together([&] {
+    // A point that symmetry does not single out.
+    Point<dim> unit;
+    for (unsigned int d = 0; d < dim; ++d)
+      unit[d] = 0.17 + 0.06 * d;
+    auto mapped = data.mapped({unit});
+    for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+      const CellIterator<dim> cell = data.cells[c];
+      mapped.reinit(cell);
+      const auto mobility = model.mobility.value(cell, mapped.point(0));
+      take({model.source(mapped.point(0)), trace(mobility), mobility * mobility, mobility[0][0],
+            mobility[0][1]});
     }
-  for (const auto &[dof, entry] : given)
-    if (!constraints.is_constrained(dof)) {
-      constraints.add_line(dof);
-      constraints.set_inhomogeneity(dof,
-                                    finite_value(*entry.field, entry.point, "boundary pressure"));
-    }
+    for (const FaceData<dim> &face : data.faces)
+      for (const auto *values : {&model.pressures, &model.outflows})
+        if (const auto *field =
+                face.outside == no_index ? value_on(*values, face.boundary_id) : nullptr)
+          take({(*field)(face.center)});
+  });
+  return checksum(samples, sum);
 }
 
 } // namespace
@@ -102,44 +70,61 @@ template <int dim>
 struct DarcyProblem<dim>::Parts {
   explicit Parts(AdditionalData options) : options(std::move(options)) {}
 
+  void build(const dealii::Mapping<dim> &mapping, const dealii::Triangulation<dim> &triangulation,
+             unsigned int degree, const FlowModel<dim> &model) {
+    const bool is_simplex = internal::ReferenceDual<dim>(triangulation).is_simplex;
+    foundation->torn = internal::TornData<dim>::of(triangulation);
+    foundation->dof_handler.reinit(triangulation);
+    foundation->dof_handler.distribute_dofs(*internal::make_element<dim>(is_simplex, degree));
+    build(mapping, foundation->dof_handler, dealii::AffineConstraints<double>(), model);
+  }
+
   void build(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
-             const dealii::AffineConstraints<double> &given, const FlowModel<dim> &model) {
-    auto &constraints = foundation->constraints;
-    const auto &triangulation = dof_handler.get_triangulation();
-    const internal::Communicator communicator(compat::communicator_of(triangulation));
-    if (dof_handler.has_active_dofs()) {
-      if (communicator.size() > 1) {
-        dealii::IndexSet relevant;
-        dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-        compat::reinit(constraints, dof_handler.locally_owned_dofs(), relevant);
-      }
-      if (triangulation.all_reference_cells_are_hyper_cube() && triangulation.n_levels() > 1)
-        dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-      for (const auto &line : given.get_lines())
-        if (!constraints.is_constrained(line.index)) {
-          constraints.add_line(line.index);
-          constraints.add_entries(line.index, line.entries);
-          constraints.set_inhomogeneity(line.index, line.inhomogeneity);
-        }
-      communicator.together([&] {
-        internal::constrain_pressures(mapping, dof_handler, model.pressures, constraints);
-      });
-    }
-    constraints.close();
-    dual_mesh.emplace(mapping, dof_handler, constraints, options.control_volumes);
+             const dealii::AffineConstraints<double> &given, const FlowModel<dim> &given_model) {
+    given_constraints.copy_from(given);
+    model = given_model;
+    internal::make_pressure_constraints(mapping, dof_handler, given, model.pressures,
+                                        foundation->constraints);
+    dual_mesh.emplace(mapping, dof_handler, foundation->constraints, options.control_volumes);
     dual_mesh->internal_data()->owner = foundation;
     statistics.setup_seconds = stopwatch.lap();
-    assembler.emplace(*dual_mesh, model);
+    assemble();
+  }
+
+  void assemble() {
+    assembler = FluxConstraintAssembler<dim>(*dual_mesh, model);
     assembler->internal_data()->integrate_stiffness();
+    sample = internal::sample_of(*assembler->internal_data());
     statistics.assembly_seconds = stopwatch.lap();
   }
 
+  /// The model's callables may give other values by now, as after Function::set_time().
+  void read_model_again(bool trusts_sample) {
+    const internal::DualData<dim> &data = *dual_mesh->internal_data();
+    if (&data.dof_handler != &foundation->dof_handler)
+      data.check_numbering();
+    if (trusts_sample &&
+        !data.communicator.any(sample != internal::sample_of(*assembler->internal_data())))
+      return;
+    dealii::AffineConstraints<double> constraints;
+    internal::make_pressure_constraints(data.mapping, data.dof_handler, given_constraints,
+                                        model.pressures, constraints);
+    foundation->constraints.copy_from(constraints);
+    assemble();
+  }
+
+  FlowModel<dim> model;
+  dealii::AffineConstraints<double> given_constraints;
+  /// Spares the first solve a second assembly.
+  std::uint32_t sample = 0;
+  bool was_solved = false;
   internal::Stopwatch stopwatch;
   AdditionalData options;
   SolverStatistics statistics;
   /// What the dual mesh refers to. It shares this, and so may outlive the problem.
   struct Foundation {
     std::shared_ptr<const internal::TornData<dim>> torn;
+    std::unique_ptr<dealii::Mapping<dim>> mapping;
     dealii::DoFHandler<dim> dof_handler;
     dealii::AffineConstraints<double> constraints;
   };
@@ -175,11 +160,25 @@ DarcyProblem<dim>::DarcyProblem(const dealii::Mapping<dim> &mapping,
                                 unsigned int degree, const FlowModel<dim> &model,
                                 const AdditionalData &options)
     : parts(std::make_unique<Parts>(options)) {
-  const bool is_simplex = internal::ReferenceDual<dim>(triangulation).is_simplex;
-  parts->foundation->torn = internal::TornData<dim>::of(triangulation);
-  parts->foundation->dof_handler.reinit(triangulation);
-  parts->foundation->dof_handler.distribute_dofs(*internal::make_element<dim>(is_simplex, degree));
-  parts->build(mapping, parts->foundation->dof_handler, dealii::AffineConstraints<double>(), model);
+  parts->build(mapping, triangulation, degree, model);
+}
+
+template <int dim>
+DarcyProblem<dim>::DarcyProblem(const dealii::Mapping<dim> &&mapping,
+                                const dealii::Triangulation<dim> &triangulation,
+                                unsigned int degree, const FlowModel<dim> &model,
+                                const AdditionalData &options)
+    : parts(std::make_unique<Parts>(options)) {
+  parts->build(*(parts->foundation->mapping = mapping.clone()), triangulation, degree, model);
+}
+
+template <int dim>
+DarcyProblem<dim>::DarcyProblem(const dealii::Mapping<dim> &&mapping,
+                                const dealii::DoFHandler<dim> &dof_handler,
+                                const dealii::AffineConstraints<double> &constraints,
+                                const FlowModel<dim> &model, const AdditionalData &options)
+    : parts(std::make_unique<Parts>(options)) {
+  parts->build(*(parts->foundation->mapping = mapping.clone()), dof_handler, constraints, model);
 }
 
 template <int dim>
@@ -197,14 +196,23 @@ DarcyProblem<dim>::~DarcyProblem() = default;
 template <int dim>
 FlowSolution<dim> DarcyProblem<dim>::solve() {
   parts->stopwatch.lap();
+  parts->read_model_again(!std::exchange(parts->was_solved, true));
   if (!parts->solver)
     parts->solver.emplace(assembler().internal_data(), internal::solve_options_of(*this));
   internal::FlowSolver<dim> &solver = *parts->solver;
+  solver.set_discretization(assembler().internal_data());
   FlowSolution<dim> solution(solver.solve());
   parts->statistics.type = solver.type();
   parts->statistics.iterations = solver.n_iterations();
   parts->statistics.solve_seconds = parts->stopwatch.lap();
   return solution;
+}
+
+template <int dim>
+std::shared_ptr<const internal::Discretization<dim>> DarcyProblem<dim>::internal_data() const {
+  parts->stopwatch.lap();
+  parts->read_model_again(true);
+  return assembler().internal_data();
 }
 
 template <int dim>

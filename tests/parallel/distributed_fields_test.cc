@@ -44,6 +44,21 @@ TEST(ParallelBound, MatchesSerial) {
   check_parallel_bound(MeshPair<3>({3}, 0.8), 1);
 }
 
+TEST(ParallelValues, EachRankMayAskForItsOwnPointsOrNone) {
+  const MeshPair<2> meshes({6, Cells::cubes, 0.15});
+  const Solved<2> solved(meshes.distributed, 1, flow_along_x<2>());
+  std::vector<Point<2>> points;
+  for (unsigned int i = 0; i < dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD); ++i)
+    points.emplace_back(0.1 + 0.8 / (2 + i), 0.9 / (1 + i));
+  const auto values = solved.flow.values_at(points);
+  const auto velocities = ConservativeVelocity<2>(solved.flow).values_at(points);
+  EXPECT_EQ(values.size(), points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    EXPECT_NEAR(values[i].value().pressure, 1 - points[i][0], iterated_tolerance);
+    EXPECT_NEAR(velocities[i].value()[0], 1, iterated_tolerance);
+  }
+}
+
 TEST(ParallelBound, WorksWithRanksWithoutCells) {
   check_parallel_bound(MeshPair<2>({1}, 1.), 2);
 }

@@ -62,9 +62,20 @@ public:
                const dealii::AffineConstraints<double> &constraints, const FlowModel<dim> &model,
                const AdditionalData &options = {});
 
+  /// The same two with a temporary mapping, which is copied.
+  DarcyProblem(const dealii::Mapping<dim> &&mapping,
+               const dealii::Triangulation<dim> &triangulation, unsigned int degree,
+               const FlowModel<dim> &model, const AdditionalData &options = {});
+  DarcyProblem(const dealii::Mapping<dim> &&mapping, const dealii::DoFHandler<dim> &dof_handler,
+               const dealii::AffineConstraints<double> &constraints, const FlowModel<dim> &model,
+               const AdditionalData &options = {});
+
   ~DarcyProblem();
 
-  /// A further call starts from the last solution, and reuses what it can of the solver.
+  /// Solves for what the model's callables give now, so a loop may change a coefficient or call
+  /// `set_time()` between calls. A further call integrates the model again, and starts from the
+  /// last solution. The first does so only if one sample in each cell has changed since
+  /// construction. Take bounds and output from a solution before you change its model.
   /// @throws SolverError if the solver fails.
   FlowSolution<dim> solve();
 
@@ -75,6 +86,9 @@ public:
   const FluxConstraintAssembler<dim> &assembler() const;
   const AdditionalData &options() const;
   const SolverStatistics &statistics() const;
+
+  /// Integrates the model again if a sample of it has changed. Collective.
+  std::shared_ptr<const internal::Discretization<dim>> internal_data() const;
 
 private:
   struct Parts;
