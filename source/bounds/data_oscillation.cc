@@ -94,33 +94,6 @@ bool add_source_oscillation(const FlowState<dim> &state, const SubCellSampler<di
   return means <= 0.1 * deviations + 1e-10 * ranks.sum(magnitudes);
 }
 
-template <int dim>
-bool is_mobility_resolved(const FlowState<dim> &state) {
-  const auto &data = state.data;
-  const Mobility<dim> &mobility = state.discretization.model.mobility;
-  if (!mobility.varies_within_cells())
-    return true;
-  bool differs = false;
-  data.communicator.together([&] {
-    const std::array<VolumeRule<dim>, 2> rules = {
-        data.reference.cell_rule(data.element.degree + 2),
-        data.reference.composite_rule(data.element.degree + 2)};
-    std::array<MappedPoints<dim>, 2> mapped = {data.mapped(rules[0].points),
-                                               data.mapped(rules[1].points)};
-    for (unsigned int c = 0; c < data.n_owned_cells && !differs; ++c) {
-      std::array<SymmetricTensor<2, dim>, 2> means;
-      for (unsigned int k = 0; k < 2; ++k) {
-        mapped[k].reinit(data.cells[c]);
-        for (unsigned int q = 0; q < mapped[k].size(); ++q)
-          means[k] += rules[k].weights[q] * mobility.value(data.cells[c], mapped[k].point(q));
-      }
-      for (unsigned int d = 0; d < dim; ++d)
-        differs = differs || std::abs(means[0][d][d] - means[1][d][d]) > 1e-3 * means[1][d][d];
-    }
-  });
-  return !data.communicator.any(differs);
-}
-
 namespace {
 
 /// Compares the boundary data with their discrete forms on one side of one sub-cell.
@@ -222,8 +195,6 @@ template bool add_source_oscillation(const FlowState<2> &, const SubCellSampler<
                                      std::vector<double> &);
 template bool add_source_oscillation(const FlowState<3> &, const SubCellSampler<3> &,
                                      std::vector<double> &);
-template bool is_mobility_resolved(const FlowState<2> &);
-template bool is_mobility_resolved(const FlowState<3> &);
 template BoundaryResolution add_boundary_oscillation(const FlowState<2> &, std::vector<double> &);
 template BoundaryResolution add_boundary_oscillation(const FlowState<3> &, std::vector<double> &);
 

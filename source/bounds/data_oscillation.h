@@ -13,10 +13,6 @@ template <int dim>
 bool add_source_oscillation(const FlowState<dim> &state, const SubCellSampler<dim> &sampler,
                             std::vector<double> &indicators);
 
-/// Whether two quadratures agree on the mean of the mobility in every cell. Collective.
-template <int dim>
-bool is_mobility_resolved(const FlowState<dim> &state);
-
 struct BoundaryResolution {
   bool pressure_is_resolved = true;
   bool outflow_is_resolved = true;

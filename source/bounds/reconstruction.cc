@@ -2,6 +2,7 @@
 
 #include "bounds/conforming_pressure.h"
 #include "bounds/data_oscillation.h"
+#include "bounds/mobility_quadrature.h"
 #include "bounds/patch_sides.h"
 
 namespace dualflux::internal {
@@ -134,8 +135,8 @@ Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow,
     obstacle = "the elements cannot represent the boundary outflow exactly";
   else if (!sums.source_is_resolved)
     obstacle = "the source jumps or varies too fast within cells";
-  else if (!is_mobility_resolved(*state))
-    obstacle = "the permeability jumps or varies too fast within cells";
+  else if (quadrature_error = mobility_quadrature_error(*state); quadrature_error > 1e-3)
+    obstacle = "the permeability jumps or varies too fast within cells for the quadrature";
   else if (state->max_relative_imbalance > 1e-10)
     obstacle = "the control volumes do not balance";
   else if (state->throughput > 0 && sums.spread > 1e-7 * state->throughput)
@@ -193,8 +194,10 @@ void Reconstruction<dim>::bound_rate(double sigma_squared, double pressure_energ
     return;
   if (!rate_bounds)
     rate_bounds = RateBounds{0, infinity};
-  offer_rate_bounds({sigma_squared > 0 ? rate / sigma_squared * rate * pressure_drop : 0.,
-                     pressure_energy / pressure_drop});
+  // Two rules can be closer to each other than to the truth.
+  const double margin = 1 + 3 * quadrature_error;
+  offer_rate_bounds({sigma_squared > 0 ? rate / sigma_squared * rate * pressure_drop / margin : 0.,
+                     margin * pressure_energy / pressure_drop});
 }
 
 template <int dim>
@@ -211,7 +214,7 @@ template <int dim>
 void Reconstruction<dim>::find_rate() {
   const Discretization<dim> &discretization = state->discretization;
   const FlowModel<dim> &model = discretization.model;
-  const PressureRanges ranges = given_pressure_ranges(discretization);
+  const PressureRanges ranges = given_pressure_ranges(discretization, state->pressure);
   const double low = *std::min_element(ranges.lowest.begin(), ranges.lowest.end());
   const double high = *std::max_element(ranges.highest.begin(), ranges.highest.end());
   const auto is_nonzero = [](double value) { return value != 0; };

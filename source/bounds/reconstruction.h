@@ -60,6 +60,7 @@ private:
   /// For each owned cell: ‖Λ^-½ (σ - u)‖, with the terms for unresolved data.
   std::vector<double> flux_errors;
   double least_nonconformity = infinity;
+  double quadrature_error = 0;
   double pressure_drop = 0;
   /// Of σ.
   double rate = 0;

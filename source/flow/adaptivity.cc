@@ -1,6 +1,8 @@
 #include <dualflux/flow/adaptivity.h>
 
 #include "assembly/discretization.h"
+#include "flow/best_rate_bounds.h"
+#include "flow/sharpest_velocity.h"
 #include "geometry/inherited_barriers.h"
 
 #include <deal.II/distributed/tria.h>
@@ -171,6 +173,7 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
 
   const int deepest_at_wells =
       static_cast<int>(triangulation.n_global_levels()) - 1 + internal::levels_at_wells;
+  internal::BestRateBounds<dim> best_bounds(triangulation);
   for (unsigned int cycle = 0;; ++cycle) {
     std::vector<double> errors;
     std::optional<double> threshold;
@@ -179,7 +182,9 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
       const auto &data = *problem->dual_mesh().internal_data();
       const FlowSolution<dim> solution = problem->solve();
       problem->clear_solver();
-      const ConservativeVelocity<dim> velocity = sharpest_velocity(*problem, solution);
+      const auto bounds = internal::sharpest_reconstruction(*problem, solution.internal_data());
+      best_bounds.narrow(*bounds);
+      const ConservativeVelocity<dim> velocity(bounds);
       AdaptiveResult<dim> result = {std::move(problem), solution, velocity, cycle};
       const bool goes_on = !data.communicator.any(settings.observe && !settings.observe(result)) &&
                            cycle < internal::max_adaptive_cycles && solution.throughput() > 0 &&

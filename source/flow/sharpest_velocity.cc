@@ -2,7 +2,7 @@
 
 #include <dualflux/flow/adaptivity.h>
 
-#include "bounds/reconstruction.h"
+#include "flow/sharpest_velocity.h"
 #include "flow/solve_options.h"
 #include "geometry/inherited_barriers.h"
 
@@ -105,8 +105,10 @@ void add_untorn_bounds(const DarcyProblem<dim> &problem, Reconstruction<dim> &bo
     bounds.offer_rate_bounds(*rates);
 }
 
+} // namespace
+
 template <int dim>
-std::shared_ptr<const Reconstruction<dim>>
+std::shared_ptr<Reconstruction<dim>>
 sharpest_reconstruction(const DarcyProblem<dim> &problem,
                         const std::shared_ptr<const FlowState<dim>> &state) {
   const SolveOptions options = solve_options_of(problem);
@@ -133,13 +135,17 @@ sharpest_reconstruction(const DarcyProblem<dim> &problem,
   return best;
 }
 
-} // namespace
+template std::shared_ptr<Reconstruction<2>>
+sharpest_reconstruction(const DarcyProblem<2> &, const std::shared_ptr<const FlowState<2>> &);
+template std::shared_ptr<Reconstruction<3>>
+sharpest_reconstruction(const DarcyProblem<3> &, const std::shared_ptr<const FlowState<3>> &);
+
 } // namespace internal
 
 template <int dim>
 ConservativeVelocity<dim> sharpest_velocity(const DarcyProblem<dim> &problem,
                                             const FlowSolution<dim> &solution) {
-  if (solution.internal_data()->shared_discretization != problem.assembler().internal_data())
+  if (&solution.internal_data()->data != problem.dual_mesh().internal_data().get())
     internal::refuse("The solution belongs to another problem. Pass the result of its solve().");
   return ConservativeVelocity<dim>(
       internal::sharpest_reconstruction(problem, solution.internal_data()));

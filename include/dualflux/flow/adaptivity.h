@@ -21,7 +21,8 @@ struct AdaptiveResult {
 
   std::unique_ptr<DarcyProblem<dim>> problem;
   FlowSolution<dim> solution;
-  /// From sharpest_velocity().
+  /// From sharpest_velocity(). Its rate bounds are the best of all cycles since refinement last
+  /// changed the rock or the domain.
   ConservativeVelocity<dim> velocity;
   /// The number of refinements so far.
   unsigned int cycle = 0;
