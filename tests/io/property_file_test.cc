@@ -20,6 +20,28 @@ PropertyData properties_in(const std::string &text, const std::size_t n_layers =
   return read_properties(folder.write("rock.txt", text), {3, 2, n_layers});
 }
 
+TEST(PropertyFile, AnEsriGridStartsInTheNorth) {
+  const std::string header = "ncols 3\nNROWS\t2\nxllcorner 5e5\nyllcenter 6e6\n";
+  for (const char *const rest :
+       {"cellsize 25\n4 5 6\n1 2 3\n", "dx 2\ndy 3,5\nNODATA_value -1\n4 5 6 1 2 3"})
+    EXPECT_EQ(properties_in(header + rest).values, (PropertyValues{1, 2, 3, 4, 5, 6}));
+  for (const auto &[rest, words] : std::vector<std::pair<std::string, std::string>>{
+           {"4 5 6\n1 2 3", "no CELLSIZE"},
+           {"cellsize 0\n4 5 6\n1 2 3", "positive size"},
+           {"cellsize 1\nncols 3\n4 5 6\n1 2 3", "line 6"},
+           {"cellsize 1\n4 5 6\n1 2", "5 values"},
+           {"cellsize 1\n4 5 6\n1 2 -9999", "NODATA"}})
+    EXPECT_PRED_FORMAT2(IsSubstring, words,
+                        refusal_of([&, text = header + rest] { properties_in(text); }));
+}
+
+TEST(PropertyFile, ATableOfCoordinatesIsRefused) {
+  EXPECT_PRED_FORMAT2(IsSubstring, "coordinates", refusal_of([] {
+                        properties_in("5 1 9\n6 1 8\n7 1 7\n5 2 6\n6 2 5\n7 2 4\n");
+                      }));
+  EXPECT_EQ(properties_in("5 5 5\n5 5 5\n5 5 5\n5 5 5\n1 1 1\n1 1 1\n").values.size(), 18U);
+}
+
 TEST(PropertyFile, VariationsGiveTheSameValues) {
   for (const char *const text : {
            "1.5 2 2\n0.25 30 4000",

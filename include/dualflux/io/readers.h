@@ -32,6 +32,7 @@ struct PropertyData {
 
 /// Reads bare numbers or Eclipse keywords, plain or gzipped. `grid_size` is the number of cells
 /// along each axis, which keywords such as BOX refer to. The caller checks the number of values.
+/// An ESRI ASCII grid of that size gives bare numbers, with its southern row first.
 /// @throws InputError with the file and the line at fault.
 PropertyData read_properties(const std::filesystem::path &file,
                              const std::array<std::size_t, 3> &grid_size);

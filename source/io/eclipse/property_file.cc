@@ -1,15 +1,17 @@
-#include <dualflux/io/readers.h>
+#include "io/eclipse/property_file.h"
 
 #include "base/message.h"
 #include "io/eclipse/eclipse_deck.h"
 #include "io/eclipse/eclipse_keywords.h"
 #include "io/text/data_words.h"
+#include "io/text/esri_grid.h"
 #include "io/text/text_file.h"
 #include "io/text/value_list.h"
 
 #include <algorithm>
 #include <cmath>
 #include <initializer_list>
+#include <set>
 #include <string_view>
 #include <utility>
 
@@ -115,8 +117,42 @@ std::string_view without_closing_slash(const std::string_view text) {
   return text;
 }
 
+/// Whether the first two of three columns hold each position of the grid.
+bool lists_coordinates(const std::vector<double> &values, const DeckIndex &size) {
+  std::array<std::set<double>, 2> columns;
+  for (std::size_t i = 0; i < values.size(); i += 3)
+    for (unsigned int d = 0; d < 2; ++d)
+      if (columns[d].insert(values[i + d]); columns[d].size() > std::max(size[0], size[1]))
+        return false;
+  std::set<std::pair<double, double>> positions;
+  for (std::size_t i = 0; i < values.size(); i += 3)
+    positions.emplace(values[i], values[i + 1]);
+  return columns[0].size() * columns[1].size() == positions.size() && size[0] > 1 && size[1] > 1 &&
+         positions.size() == size[0] * size[1];
+}
+
+void check_table_shape(const std::string &file, const std::vector<double> &values,
+                       const std::size_t row_length, const DeckIndex &size,
+                       std::vector<std::string> &doubts) {
+  const bool has_row_per_cell = row_length == 3 && values.size() == 3 * count_deck_cells(size);
+  if (has_row_per_cell && lists_coordinates(values, size))
+    refuse(file,
+           ": the first two columns are coordinates, but the file would be read as Kx, Ky and "
+           "Kz. Write the third column alone, with x running fastest.");
+  if (row_length < 2 || row_length == size[0] || size[0] == 1)
+    return;
+  if (has_row_per_cell)
+    doubts.push_back(file + " has one row of three values for each cell, but is read as all Kx, "
+                            "then all Ky, then all Kz. If its columns are separate quantities, "
+                            "write one after the other.");
+  else if (row_length == size[1] || row_length == size[2])
+    doubts.push_back(
+        concatenate(file, " has ", row_length, " values in each row, but a row of the grid has ",
+                    size[0], " cells, and x runs fastest. If the table is transposed, turn it."));
+}
+
 std::vector<double> read_bare_values(const std::filesystem::path &file, std::string_view text,
-                                     const DeckIndex &size) {
+                                     const DeckIndex &size, std::vector<std::string> &doubts) {
   FileLine start{file.string(), 1};
   FileLine header_place = start;
   std::string_view header;
@@ -139,7 +175,10 @@ std::vector<double> read_bare_values(const std::filesystem::path &file, std::str
   if (list.size() == 0)
     refuse(file.string(), ": the file holds no numbers. Check that it is the right file, and that "
                           "its export finished.");
-  return std::move(list).unfold();
+  const std::size_t row_length = list.row_length();
+  std::vector<double> values = std::move(list).unfold();
+  check_table_shape(start.file, values, row_length, size, doubts);
+  return values;
 }
 
 /// Whether two grids order their cells alike, as 100 x 1 x 20 and 100 x 20 x 1 do.
@@ -181,28 +220,44 @@ std::map<std::string, std::vector<double>> rock_arrays_of(EclipseDeck deck, cons
   return arrays;
 }
 
-PropertyData read_property_file(const std::filesystem::path &file, DeckIndex size) {
+std::vector<double> values_of_raster(const std::string &file, EsriGrid grid,
+                                     const DeckIndex &size) {
+  if (grid.size[0] != size[0] || grid.size[1] != size[1] || size[2] > 1)
+    refuse(file, ": the ESRI grid has ", grid.size[0], " x ", grid.size[1],
+           " cells, but is read as ", size[0], " x ", size[1], " x ", size[2],
+           ". Pass the file's size.");
+  if (std::any_of(grid.values.begin(), grid.values.end(), [](double v) { return std::isnan(v); }))
+    refuse(file, ": the ESRI grid has NODATA cells. Give them a value, such as 0.");
+  return std::move(grid.values);
+}
+
+} // namespace
+
+PropertyData read_property_text(const std::filesystem::path &file, std::string text, DeckIndex size,
+                                std::vector<std::string> &doubts) {
   for (std::size_t &n : size)
     n = std::max<std::size_t>(n, 1);
   if (count_deck_cells(size) > max_deck_cells)
     refuse(file.string(), ": the file's grid has more than the limit of ", max_deck_cells,
            " cells. Check Rock/File cells.");
 
-  std::string text = read_text(file);
   PropertyData data;
   if (holds_eclipse_keywords(text))
     data.arrays = rock_arrays_of(parse_eclipse_deck(file, std::move(text), size), size);
   else
-    data.values = read_bare_values(file, text, size);
+    data.values = read_bare_values(file, text, size, doubts);
   return data;
 }
 
-} // namespace
 } // namespace internal
 
 PropertyData read_properties(const std::filesystem::path &file,
                              const std::array<std::size_t, 3> &grid_size) {
-  return internal::read_property_file(file, grid_size);
+  std::string text = internal::read_text(file);
+  if (auto raster = internal::read_esri_grid(file, text))
+    return {internal::values_of_raster(file.string(), std::move(*raster), grid_size), {}};
+  std::vector<std::string> doubts;
+  return internal::read_property_text(file, std::move(text), grid_size, doubts);
 }
 
 } // namespace dualflux

@@ -164,7 +164,16 @@ bool commas_separate_values(const std::string_view text, const FileLine &start,
 ValueList::ValueList(const std::string_view text, const FileLine &start,
                      const AdditionalData &data) {
   const bool commas_separate = commas_separate_values(text, start, data.likely_counts);
+  std::size_t row_start = 0;
+  bool is_ragged = false;
+  const auto end_row = [&] {
+    const std::size_t length = n_values - std::exchange(row_start, n_values);
+    is_ragged = is_ragged || (common_row_length > 0 && length != common_row_length);
+    common_row_length = length;
+  };
   visit_value_fields(text, start.line, commas_separate, [&](const ValueField &field) {
+    if (field.starts_line)
+      end_row();
     const auto place = [&] { return FileLine{start.file, field.line}; };
     if (field.n_separators > (field.starts_line ? 0U : 1U))
       refuse(place(), ": the field before ", cite_word(field.text),
@@ -185,6 +194,9 @@ ValueList::ValueList(const std::string_view text, const FileLine &start,
     written.push_back(value.value_or(std::numeric_limits<double>::quiet_NaN()));
     n_values += word.count;
   });
+  end_row();
+  if (is_ragged || common_row_length == n_values)
+    common_row_length = 0;
 }
 
 std::vector<double> ValueList::unfold() && {

@@ -29,6 +29,9 @@ public:
 
   std::size_t size() const { return n_values; }
 
+  /// The number of values in each line, if there are several lines and all agree; otherwise 0.
+  std::size_t row_length() const { return common_row_length; }
+
   /// All values, with NaN for defaulted ones.
   std::vector<double> unfold() &&;
 
@@ -41,6 +44,7 @@ private:
   std::vector<double> written;
   std::vector<Repeat> repeats;
   std::size_t n_values = 0;
+  std::size_t common_row_length = 0;
 };
 
 } // namespace dualflux::internal
