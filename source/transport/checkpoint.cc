@@ -10,7 +10,7 @@ namespace dualflux::internal {
 namespace {
 
 constexpr std::string_view checkpoint_magic = "dualflux";
-constexpr std::uint64_t checkpoint_version = 1;
+constexpr std::uint64_t checkpoint_version = 2;
 constexpr std::size_t word_size = 8;
 
 template <typename Number>
@@ -34,7 +34,7 @@ Number word_at(const std::string &bytes, std::size_t index) {
 
 /// Visits the words after the header in the order of the file.
 template <typename State, typename Visitor>
-void for_each_word(State &state, const Visitor &visit) {
+void for_each_word(State &state, std::uint64_t version, const Visitor &visit) {
   auto &totals = state.totals;
   for (auto *number :
        {&state.time, &totals.injected, &totals.produced, &totals.minimum, &totals.maximum})
@@ -43,12 +43,23 @@ void for_each_word(State &state, const Visitor &visit) {
     visit(*count);
   for (auto &value : state.values)
     visit(value);
+  if (version == 1)
+    return;
+  for (auto &fraction : state.outlet_fractions)
+    visit(fraction);
+  for (auto &outlet : state.budget)
+    for (auto *volume : {&outlet.injected, &outlet.produced, &outlet.fluid_produced})
+      visit(*volume);
+  visit(totals.initially_stored);
+  for (auto *list : {&state.signature.sums, &state.signature.norms})
+    for (auto &number : *list)
+      visit(number);
 }
 
 std::string read_exactly(std::istream &stream, std::size_t size) {
   std::string bytes(size, '\0');
   if (!stream.read(bytes.data(), static_cast<std::streamsize>(size)))
-    refuse("The checkpoint is cut short. Use an earlier one, or start again.");
+    refuse("The checkpoint is cut short. Load an intact copy, or start again.");
   return bytes;
 }
 
@@ -56,9 +67,10 @@ std::string read_exactly(std::istream &stream, std::size_t size) {
 
 void Checkpoint::write(std::ostream &stream) const {
   std::string bytes(checkpoint_magic);
-  for (const std::uint64_t word : {checkpoint_version, fingerprint, std::uint64_t{values.size()}})
+  for (const std::uint64_t word :
+       {checkpoint_version, std::uint64_t{budget.size()}, std::uint64_t{values.size()}})
     append_word(bytes, word);
-  for_each_word(*this, [&](auto number) { append_word(bytes, number); });
+  for_each_word(*this, checkpoint_version, [&](auto number) { append_word(bytes, number); });
   append_word(bytes, std::uint64_t{checksum(bytes)});
   if (!stream.write(bytes.data(), static_cast<std::streamsize>(bytes.size())))
     refuse("The checkpoint could not be written. Check the free space and the permissions.");
@@ -69,22 +81,33 @@ void Checkpoint::read(std::istream &stream) {
   std::string bytes = read_exactly(stream, index * word_size);
   if (bytes.compare(0, word_size, checkpoint_magic) != 0)
     refuse("The data are not a checkpoint of dualflux. Pass what Transport::save() wrote.");
-  if (word_at<std::uint64_t>(bytes, 1) != checkpoint_version)
-    refuse("The checkpoint has format ", word_at<std::uint64_t>(bytes, 1),
-           ", and this release reads format ", checkpoint_version,
-           ". Use a newer release of dualflux.");
-  if (word_at<std::uint64_t>(bytes, 2) != fingerprint ||
+  const auto version = word_at<std::uint64_t>(bytes, 1);
+  if (version < 1 || version > checkpoint_version)
+    refuse("The checkpoint has format ", version, ", and this release reads formats 1 to ",
+           checkpoint_version, ". Use a newer release of dualflux.");
+  if (version == 1)
+    old_fingerprint = word_at<std::uint64_t>(bytes, 2);
+  if ((version > 1 && word_at<std::uint64_t>(bytes, 2) != budget.size()) ||
       word_at<std::uint64_t>(bytes, 3) != values.size())
-    refuse(
-        "The checkpoint belongs to another problem or number of ranks. Resume with the same ones.");
+    refuse_foreign_checkpoint();
   std::size_t n_words = 0;
-  for_each_word(*this, [&](auto) { ++n_words; });
+  for_each_word(*this, version, [&](auto) { ++n_words; });
   bytes += read_exactly(stream, n_words * word_size);
   if (word_at<std::uint64_t>(read_exactly(stream, word_size), 0) != checksum(bytes))
-    refuse("The checkpoint is damaged: its checksum is wrong. Use an earlier one, or start again.");
-  for_each_word(*this, [&](auto &number) {
+    refuse(
+        "The checkpoint is damaged: its checksum is wrong. Load an intact copy, or start again.");
+  const ProblemSignature expected = signature;
+  for_each_word(*this, version, [&](auto &number) {
     number = word_at<std::decay_t<decltype(number)>>(bytes, index++);
   });
+  if (const std::string aspect = expected.difference_from(signature); !aspect.empty())
+    refuse("The checkpoint belongs to another problem or number of ranks: the ", aspect,
+           " differs. Resume with the same ones.");
+}
+
+void refuse_foreign_checkpoint() {
+  refuse(
+      "The checkpoint belongs to another problem or number of ranks. Resume with the same ones.");
 }
 
 } // namespace dualflux::internal

@@ -1,22 +1,29 @@
 #pragma once
 
-#include <dualflux/transport/transport.h>
+#include "transport/problem_signature.h"
 
 namespace dualflux::internal {
 
-/// One rank's transport state. The format is described in doc/transport.md.
+/// One rank's transport state. The formats are described in doc/transport.md.
 struct Checkpoint {
-  /// Tells problems and partitions apart.
-  std::uint64_t fingerprint = 0;
+  ProblemSignature signature;
   double time = 0;
-  /// This rank's parts of the totals.
+  /// This rank's parts of the totals, and of the budget by outlet.
   TransportTotals totals;
+  std::vector<TransportBudget::Volumes> budget;
   std::vector<double> values;
+  /// Of what left each volume in the last step.
+  std::vector<double> outlet_fractions;
+  /// Only if format 1 was read. That has no signature, budget, fractions or initial volume, and
+  /// the caller must check this instead.
+  std::optional<std::uint64_t> old_fingerprint;
 
   void write(std::ostream &stream) const;
 
-  /// Reads over an object that has the expected fingerprint and number of values.
+  /// Reads over an object that has the expected signature and sizes.
   void read(std::istream &stream);
 };
+
+[[noreturn]] void refuse_foreign_checkpoint();
 
 } // namespace dualflux::internal

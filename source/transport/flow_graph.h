@@ -17,10 +17,15 @@ struct FlowGraph {
     double buoyancy;
   };
 
-  /// With no flow yet. Collective.
+  /// Where an outlet takes fluid from a volume, or gives it some.
+  struct Opening {
+    unsigned int volume;
+    double outflow;
+  };
+
+  /// With no flow yet.
   template <int dim>
-  FlowGraph(const DualData<dim> &data, const Porosity<dim> &porosity,
-            const ScalarField<dim> &initial_value, DistributedVector &initial_means);
+  FlowGraph(const DualData<dim> &data, std::vector<double> pore_volumes);
 
   template <int dim>
   void set_flow(const FlowState<dim> &flow);
@@ -37,6 +42,8 @@ struct FlowGraph {
   std::vector<double> pore_volumes;
   /// The edge of a cube as large as the volume.
   std::vector<double> lengths;
+  /// The source, then each well, then each of the discretization's boundary ids.
+  Lists<Opening> outlets;
   /// What enters from sources, wells and the boundary, and what leaves there.
   std::vector<double> injections, productions;
   /// All that leaves the volume.

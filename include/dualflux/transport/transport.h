@@ -3,6 +3,7 @@
 #include <dualflux/flow/darcy_problem.h>
 
 #include <iosfwd>
+#include <map>
 
 namespace dualflux {
 
@@ -79,13 +80,30 @@ struct TransportTotals {
   double balance_error() const;
 };
 
-/// The present rates out of the domain through a well or a boundary; negative for inflow.
+/// The rates out of the domain through a well or a boundary; negative for inflow. What leaves is
+/// composed as it was over the last step.
 struct OutletRates {
   double total = 0;
   /// Of tracer or water.
   double carried = 0;
   /// Tracer or water over all fluid, in what leaves; 0 if nothing does.
   double fraction = 0;
+};
+
+/// What has passed each outlet since time 0. The parts add up to TransportTotals::injected and
+/// TransportTotals::produced.
+struct TransportBudget {
+  struct Volumes {
+    /// All of it is tracer or water.
+    double injected = 0;
+    /// Of tracer or water, and of all fluid.
+    double produced = 0;
+    double fluid_produced = 0;
+  };
+
+  Volumes source;
+  std::vector<Volumes> wells;
+  std::map<dealii::types::boundary_id, Volumes> boundaries;
 };
 
 /// Finite volume transport on the control volumes, driven by the fluxes of the flow.
@@ -118,7 +136,11 @@ public:
   FlowSolution<dim> flow() const;
   TransportTotals totals() const;
 
+  /// After loading a checkpoint of format 1, which lacks it, it counts from there.
+  TransportBudget budget() const;
+
   /// For a well by its position in the model, a boundary id, and all outlets together.
+  /// @throws InputError if there is no such well or id.
   OutletRates well_rates(unsigned int well) const;
   OutletRates boundary_rates(dealii::types::boundary_id id) const;
   double outlet_fraction() const;
