@@ -1,6 +1,7 @@
 #include "program/command_line.h"
 
 #include "base/message.h"
+#include "io/text/data_words.h"
 
 #include <map>
 
@@ -11,12 +12,13 @@ using internal::refuse;
 std::string CommandLine::usage() {
   return R"(Conservative high-order Darcy flow and transport.
 
-Usage: dualflux CASE.prm [--output DIR] [--set 'Section/Key=value']... [--restart]
+Usage: dualflux CASE.prm [--output DIR] [--set 'Section/Key=value']... [OPTION]...
        mpirun -np N dualflux CASE.prm ...
 
   --output DIR         Write the results to DIR instead of output/CASE.
   --set 'S/K=V'        Override a key of the case, as in --set 'Mesh/Cells=8, 8'.
   --restart            Start transport from time 0, even if a stopped run could be resumed.
+  --memory GIB         Judge whether the run fits by this memory, not by the machine's.
   --print-parameters   Print a case file with every key, its default and its meaning.
   --print-reference    Print the same as Markdown.
   --version, --help
@@ -39,7 +41,7 @@ CommandLine CommandLine::parse(const std::vector<std::string> &arguments) {
       line.action = found->second;
       return line;
     }
-    if (option == "--output" || option == "--set") {
+    if (option == "--output" || option == "--set" || option == "--memory") {
       const std::string value = option != argument         ? argument.substr(option.size() + 1)
                                 : i + 1 < arguments.size() ? arguments[++i]
                                                            : "";
@@ -47,8 +49,12 @@ CommandLine CommandLine::parse(const std::vector<std::string> &arguments) {
         refuse("The option ", option, " needs a value. See dualflux --help.");
       if (option == "--set")
         line.settings.push_back(value);
-      else
+      else if (option == "--output")
         line.output = value;
+      else if (const auto size = internal::parse_data_number(value); size && *size > 0)
+        line.memory_bytes = *size * (1U << 30U);
+      else
+        refuse("The option --memory has '", value, "'. Give a positive number of GiB, such as 16.");
     } else if (argument == "--restart")
       line.restart = true;
     else if (argument.rfind('-', 0) == 0)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,7 @@ struct CommandLine {
   /// Each is 'Section/Key=value'.
   std::vector<std::string> settings;
   bool restart = false;
+  std::optional<double> memory_bytes;
 };
 
 } // namespace dualflux::program

@@ -69,13 +69,10 @@ class Automatic(ProgramTest):
         self.assertGreater(values[(centres[:, 1] < 0.5) & (centres[:, 0] < 0.2)].min(), 0.99)
 
     def test_a_mesh_whose_seams_do_not_fit_stays_untorn(self):
-        # Only the address space is limited, which the estimate takes for the memory.
-        case = self.command(LEFT_TO_RIGHT, "Dimension=3", "Degree=1", "Mesh/Cells=48", "Output/Fields=false",
-                            "Rock/Permeability=1 + 9*mod(floor(48*x) + floor(48*y) + floor(48*z), 2)",
-                            "Transport/Model=tracer", "Transport/End time=1e-6", "Transport/Reports=1")
-        run = subprocess.run(["prlimit", f"--as={3 << 30}", *case], capture_output=True, text=True, timeout=600)
-        self.assertEqual(run.returncode, 0, run.stderr)
-        self.assertIn("stays untorn", run.stdout)
+        self.solve(LEFT_TO_RIGHT, "Dimension=3", "Degree=1", "Mesh/Cells=16", "Output/Fields=false", "--memory=0.15",
+                   "Rock/Permeability=1 + 9*mod(floor(16*x) + floor(16*y) + floor(16*z), 2)",
+                   "Transport/Model=tracer", "Transport/End time=1e-6", "Transport/Reports=1")
+        self.assertIn("stays untorn", self.report)
 
     def test_a_stopped_run_goes_on_as_it_began(self):
         case = (LEFT_TO_RIGHT, LAYERS, *TRACER, "Mesh/Cells=64", "Transport/Reports=200")

@@ -169,6 +169,10 @@ void Domain<dim>::assign_boundaries(const CaseFile &case_file) {
               ? "No boundary face of a permeable cell lies in that plane of the bounding box."
               : "That group has no face on the boundary of a permeable cell.",
           " Name another boundary, or remove the section.");
+  for (unsigned int i = 0; i < sections.size(); ++i)
+    if (!has_faces[i])
+      notes.push_back(sections[i]->title() +
+                      " has no effect, because other sections take all its faces.");
 }
 
 template <int dim>
@@ -197,6 +201,12 @@ void Domain<dim>::refine_locally(const Section &section, const internal::Communi
     constexpr double well_resolved = 2000;
     constexpr double n_children = 1U << dim;
     n_flagged = ranks.sum(n_flagged);
+    if (n_flagged == 0) {
+      notes.push_back(internal::concatenate("Mesh/Refine where refined ", i, " of ", n_times,
+                                            " times, because no cell's centre meets it",
+                                            i > 0 ? " after that." : "."));
+      return;
+    }
     const bool is_resolved =
         n_flagged > well_resolved && n_flagged > 0.9 * n_children * previously_flagged;
     previously_flagged = n_flagged;
@@ -242,6 +252,8 @@ Mobility<dim> Domain<dim>::mobility(double viscosity) const {
   // A cell that is kept by its centre but impermeable in part takes its value from that centre.
   const auto of_cell = [this, &rock, viscosity](CellIterator<dim> cell) {
     auto permeability = rock.permeability(cell->material_id(), site_of(cell));
+    if (is_impermeable(permeability))
+      replaced_zero = center_of(cell);
     while (is_impermeable(permeability) && cell->level() > 0) {
       cell = cell->parent();
       permeability = rock.permeability(cell->material_id(), site_of(cell));
@@ -257,14 +269,17 @@ Mobility<dim> Domain<dim>::mobility(double viscosity) const {
   if (!rock.varies_within_cells())
     return Mobility<dim>::of_cell(of_cell);
   const bool needs_cell = rock.n_file_cells() > 0 || !geology.mesh.permeability.empty();
-  return Mobility<dim>::of_cell_and_position([this, &rock, viscosity, of_cell,
-                                              needs_cell](const CellIterator<dim> &cell,
-                                                          const dealii::Point<dim> &x) {
-    RockSite site = needs_cell ? site_of(cell) : RockSite();
-    site.point = position_of(x);
-    const auto permeability = rock.permeability(cell->material_id(), site);
-    return is_impermeable(permeability) ? of_cell(cell) : as_tensor<dim>(permeability) / viscosity;
-  });
+  return Mobility<dim>::of_cell_and_position(
+      [this, &rock, viscosity, of_cell, needs_cell](const CellIterator<dim> &cell,
+                                                    const dealii::Point<dim> &x) {
+        RockSite site = needs_cell ? site_of(cell) : RockSite();
+        site.point = position_of(x);
+        const auto permeability = rock.permeability(cell->material_id(), site);
+        if (!is_impermeable(permeability))
+          return as_tensor<dim>(permeability) / viscosity;
+        replaced_zero = site.point;
+        return of_cell(cell);
+      });
 }
 
 template <int dim>
@@ -278,16 +293,11 @@ Porosity<dim> Domain<dim>::porosity() const {
 }
 
 template <int dim>
-double Domain<dim>::n_hidden_barriers(const internal::Communicator &ranks) const {
-  double count = 0;
-  if (!geology.rock->is_uniform())
-    ranks.together([&] {
-      for (const auto &cell : triangulation->active_cell_iterators())
-        if (cell->level() > 0 && cell->is_locally_owned() &&
-            is_impermeable(geology.rock->permeability(cell->material_id(), site_of(cell))))
-          ++count;
-    });
-  return ranks.sum(count);
+CellRock Domain<dim>::rock_in(const CellIterator<dim> &cell) const {
+  std::vector<Position> vertices;
+  for (const dealii::Point<dim> &vertex : mapping->get_vertices(cell))
+    vertices.push_back(position_of(vertex));
+  return {*geology.rock, cell->material_id(), site_of(cell), vertices};
 }
 
 template <int dim>

@@ -2,6 +2,7 @@
 
 #include "base/common.h"
 #include "base/communicator.h"
+#include "program/case/cell_rock.h"
 #include "program/case/geology.h"
 
 #include <dualflux/transport/transport.h>
@@ -22,8 +23,7 @@ public:
   Mobility<dim> mobility(double viscosity) const;
   Porosity<dim> porosity() const;
 
-  /// The cells that refinement has left with zero permeability at their centre. Collective.
-  double n_hidden_barriers(const internal::Communicator &ranks) const;
+  CellRock rock_in(const CellIterator<dim> &cell) const;
 
   /// The number of a cell's first physical group, or 0.
   double material_of(const CellIterator<dim> &cell) const;
@@ -35,6 +35,9 @@ public:
   std::unique_ptr<dealii::Mapping<dim>> mapping;
   /// Whether each Boundary section has any face.
   std::vector<bool> has_faces;
+  std::vector<std::string> notes;
+  /// A point of this rank at which mobility() had to replace a permeability of zero.
+  mutable std::optional<Position> replaced_zero;
 
 private:
   void assign_boundaries(const CaseFile &case_file);

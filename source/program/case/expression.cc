@@ -144,11 +144,6 @@ std::string normalized_formula(const Entry &entry, const std::string &text,
 
 } // namespace
 
-std::string describe_position(const Position &x, unsigned int dimension) {
-  return internal::concatenate("(", x[0], ", ", x[1],
-                               dimension == 3 ? internal::concatenate(", ", x[2]) : "", ")");
-}
-
 struct Expression::Parser {
   mu::Parser formula;
   Position x = {};
@@ -189,6 +184,8 @@ Expression::Expression(const Entry &entry, const std::string &text, unsigned int
     add_names(formula.GetVar());
     add_names(formula.GetConst());
     add_names(formula.GetFunDef());
+    // The optimiser rounds the constant operands of these to whole numbers, so 0.5 && 1 gave 0.
+    formula.EnableOptimizer(text.find_first_of("&|") == std::string::npos);
     formula.SetExpr(normalized_formula(entry, text, names));
     const bool is_constant = formula.GetUsedVar().empty();
     const double value = formula.Eval();

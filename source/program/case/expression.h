@@ -11,7 +11,7 @@ namespace dualflux::program {
 
 using Position = MeshData::Position;
 
-std::string describe_position(const Position &x, unsigned int dimension);
+using internal::describe_position;
 
 /// A formula in the coordinates, with units as constants. Copies share one parser, so they are not
 /// for several threads.

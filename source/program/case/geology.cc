@@ -1,6 +1,7 @@
 #include "program/case/geology.h"
 
 #include "program/case/box_mesh.h"
+#include "program/case/cell_rock.h"
 #include "program/case/text.h"
 
 #include <dualflux/io/readers.h>
@@ -27,7 +28,8 @@ void check_extent(const Entry &entry, const Box &box, unsigned int dimension) {
     const double reach = std::max(std::abs(box.lower[d]), std::abs(box.upper[d]));
     if (const double extent = box.upper[d] - box.lower[d];
         !(extent >= std::max(smallest_extent, 1e-9 * reach) && reach <= largest_coordinate))
-      entry.refuse("The mesh runs from ", box.lower[d], " to ", box.upper[d], " along ", "xyz"[d],
+      entry.refuse("The mesh runs from ", internal::coordinate_text(box.lower[d]), " to ",
+                   internal::coordinate_text(box.upper[d]), " along ", "xyz"[d],
                    ". Give a positive extent of at least 1e-12 m and 1e-9 of the coordinates, with "
                    "coordinates below 1e12 m.");
   }
@@ -49,8 +51,7 @@ Geology::Geology(const CaseFile &case_file, const JobSize &ranks) : job(ranks) {
   if (static_cast<double>(rock->n_file_cells()) > 1.5 * job.n_cells)
     notes.emplace_back("The mesh is coarser than the permeability file. Each cell takes the value "
                        "at its centre; nothing is averaged.");
-  if (!job.transports && case_file["Transport"]["End time"].is_given)
-    notes.emplace_back("Transport has an End time, but its Model is none, so nothing is carried.");
+  notes.insert(notes.end(), rock->notes.begin(), rock->notes.end());
   if (mesh.was_split)
     notes.emplace_back(mesh.dimension == 2
                            ? "Each cell was split into one quadrilateral per vertex."
@@ -200,6 +201,14 @@ void Geology::remove_impermeable_cells(const CaseFile &case_file) {
     const Position center = center_of(mesh, mesh.cells[c]);
     is_removed[c] =
         is_impermeable(rock->permeability(mesh.cells[c].group_set, {c, center, center}));
+    if (is_removed[c] && !lost_rock) {
+      std::vector<Position> vertices(n_vertices(mesh.cells[c].shape));
+      for (unsigned int v = 0; v < vertices.size(); ++v)
+        vertices[v] = mesh.vertices[mesh.cells[c].vertices[v]];
+      const CellRock inside(*rock, mesh.cells[c].group_set, {c, center, center}, vertices);
+      if (inside.mixes_file_cells || inside.greatest > 0)
+        lost_rock = center;
+    }
   }
   const std::size_t n_removed = std::count(is_removed.begin(), is_removed.end(), true);
   if (n_removed == mesh.cells.size())

@@ -21,6 +21,8 @@ public:
   unsigned int refinements = 0;
   /// The group set of the faces against impermeable cells.
   std::optional<unsigned int> walls;
+  /// The centre of a removed cell that is permeable in part.
+  std::optional<Position> lost_rock;
   bool is_box = false;
   bool refines_locally = false;
   JobSize job;

@@ -81,20 +81,21 @@ double JobSize::bytes() const {
 }
 
 bool JobSize::fits() const {
-  return bytes() <= available_bytes(n_ranks_on_node) &&
+  return bytes() <= memory_limit.value_or(available_bytes(n_ranks_on_node)) &&
          n_cells * unknowns_per_cell() <= max_unknowns;
 }
 
 void JobSize::check(const Entry &entry) const {
   constexpr double gibibyte = 1U << 30U;
-  const double available = available_bytes(n_ranks_on_node);
+  const double available = memory_limit.value_or(available_bytes(n_ranks_on_node));
   const double unknowns = n_cells * unknowns_per_cell();
   if (!(bytes() <= available))
     entry.refuse(std::setprecision(3), n_cells, " cells with about ", unknowns,
-                 " unknowns need an estimated ", bytes() / gibibyte,
-                 " GiB of memory, and this machine has ", available / gibibyte,
+                 " unknowns need an estimated ", bytes() / gibibyte, " GiB of memory, and ",
+                 memory_limit ? "--memory allows " : "this machine has ", available / gibibyte,
                  " GiB. Use fewer cells or a lower degree",
-                 is_direct ? ", or the iterative solver." : ", or more machines.");
+                 is_direct ? ", or the iterative solver." : ", or more machines.",
+                 " To try anyway, give a higher limit in GiB with --memory.");
   if (unknowns > max_unknowns)
     entry.refuse("About ", unknowns,
                  " unknowns are beyond 32-bit indices. Use fewer cells or a lower degree.");

@@ -2,6 +2,8 @@
 
 #include "program/case/case_file.h"
 
+#include <optional>
+
 namespace dualflux::program {
 
 /// What decides the memory of a run.
@@ -22,6 +24,9 @@ struct JobSize {
   double n_coarse_cells = 0;
   /// From 0 for an untorn mesh to 1 if no cells share a vertex.
   double torn_share = 0;
+
+  /// In bytes, in place of what the machine has.
+  std::optional<double> memory_limit;
 
   double unknowns_per_cell() const;
 

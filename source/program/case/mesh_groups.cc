@@ -1,8 +1,10 @@
 #include "program/case/mesh_groups.h"
 
+#include "mesh/shape_topology.h"
 #include "program/case/text.h"
 
 #include <algorithm>
+#include <set>
 
 namespace dualflux::program {
 
@@ -33,6 +35,32 @@ bool is_in_any(const MeshData &mesh, unsigned int group_set,
   const auto &members = mesh.group_sets[group_set];
   return std::find_first_of(members.begin(), members.end(), groups.begin(), groups.end()) !=
          members.end();
+}
+
+std::vector<unsigned int> groups_with_interior_faces(const MeshData &mesh) {
+  const auto sorted = [](std::vector<unsigned int> vertices) {
+    std::sort(vertices.begin(), vertices.end());
+    return vertices;
+  };
+  struct Face {
+    unsigned int group_set = 0;
+    unsigned int n_cells = 0;
+  };
+  std::map<std::vector<unsigned int>, Face> faces;
+  for (const MeshData::Element &face : mesh.faces)
+    faces[sorted({face.vertices.begin(), face.vertices.begin() + n_vertices(face.shape)})]
+        .group_set = face.group_set;
+  std::set<unsigned int> groups;
+  for (const MeshData::Element &cell : mesh.cells)
+    for (std::vector<unsigned int> vertices : internal::topology_of(cell.shape).faces) {
+      for (unsigned int &vertex : vertices)
+        vertex = cell.vertices[vertex];
+      if (const auto found = faces.find(sorted(std::move(vertices)));
+          found != faces.end() && ++found->second.n_cells == 2)
+        for (const unsigned int group : mesh.group_sets[found->second.group_set])
+          groups.insert(group);
+    }
+  return {groups.begin(), groups.end()};
 }
 
 Box bounding_box(const MeshData &mesh) {

@@ -15,6 +15,9 @@ std::vector<std::string> group_names(const MeshData &mesh, unsigned int dimensio
 bool is_in_any(const MeshData &mesh, unsigned int group_set,
                const std::vector<unsigned int> &groups);
 
+/// In rising order.
+std::vector<unsigned int> groups_with_interior_faces(const MeshData &mesh);
+
 struct Box {
   Position lower = {};
   Position upper = {};

@@ -1,6 +1,8 @@
 #include "program/case/property_grid.h"
 
-#include <dualflux/io/readers.h>
+#include "io/eclipse/property_file.h"
+#include "io/text/text_file.h"
+#include "program/case/text.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,12 +12,16 @@ namespace dualflux::program {
 
 PropertyGrid::PropertyGrid(const CaseFile &case_file, const Section &rock, Property property,
                            const MeshData &mesh, const Box &box, const GridSize &default_size)
-    : mesh(&mesh), box(box) {
-  const Entry &entry =
-      rock[property == Property::permeability ? "Permeability file" : "Porosity file"];
-  read_layout(rock, default_size);
+    : entry(rock[property == Property::permeability ? "Permeability file" : "Porosity file"]),
+      mesh(&mesh), box(box) {
   const std::filesystem::path file = case_file.path_of(entry);
-  take_blocks(entry, file, property);
+  std::string text = internal::read_text(file);
+  if (auto raster = internal::read_esri_grid(file, text))
+    take_raster(rock, file, std::move(*raster));
+  else {
+    read_layout(rock, default_size);
+    take_blocks(file, std::move(text), property);
+  }
 
   const std::size_t per_layer = size[0] * size[1];
   const double highest = property == Property::porosity ? 1 : HUGE_VAL;
@@ -65,9 +71,31 @@ void PropertyGrid::read_layout(const Section &rock, const GridSize &default_size
   layer = chosen.is_given ? read_whole_number(chosen, 1, size[2]) - 1 : 0;
 }
 
-void PropertyGrid::take_blocks(const Entry &entry, const std::filesystem::path &file,
+void PropertyGrid::take_raster(const Section &rock, const std::filesystem::path &file,
+                               internal::EsriGrid raster) {
+  size = {raster.size[0], raster.size[1], 1};
+  has_own_extent = true;
+  std::copy(raster.lower.begin(), raster.lower.end(), box.lower.begin());
+  std::copy(raster.upper.begin(), raster.upper.end(), box.upper.begin());
+  std::size_t n_missing = 0;
+  for (double &value : raster.values)
+    if (std::isnan(value)) {
+      value = 0;
+      ++n_missing;
+    }
+  blocks.push_back(std::move(raster.values));
+  if (n_missing > 0)
+    notes.push_back(internal::concatenate(n_missing, " NODATA cells of ", file.filename().string(),
+                                          " count as zero."));
+  if (rock["File cells"].is_given || rock["Layer"].is_given)
+    notes.push_back(file.filename().string() +
+                    " is an ESRI grid with its own size and extent, so File cells and Layer do not "
+                    "apply to it.");
+}
+
+void PropertyGrid::take_blocks(const std::filesystem::path &file, std::string text,
                                Property property) {
-  PropertyData data = read_properties(file, size);
+  PropertyData data = internal::read_property_text(file, std::move(text), size, warnings);
   const bool is_porosity = property == Property::porosity;
   const std::size_t n = size[0] * size[1] * size[2];
   if (data.arrays.empty()) {
@@ -94,18 +122,53 @@ void PropertyGrid::take_blocks(const Entry &entry, const std::filesystem::path &
                    ". Set File cells to the file's grid.");
 }
 
+double PropertyGrid::coordinate_of(const Position &point, unsigned int axis) const {
+  const double fraction = (point[axis] - box.lower[axis]) / (box.upper[axis] - box.lower[axis]);
+  return (axis == 2 ? 1 - fraction : fraction) * static_cast<double>(size[axis]);
+}
+
 std::size_t PropertyGrid::index_of(const RockSite &site) const {
   if (is_by_label)
     return mesh->cells[site.coarse_cell].label;
   std::size_t index = 0;
   for (unsigned int d = mesh->dimension; d-- > 0;) {
-    const double fraction = (site.center[d] - box.lower[d]) / (box.upper[d] - box.lower[d]);
     const auto count = static_cast<double>(size[d]);
     // A centre exactly between two of the file's cells must not be left to rounding.
-    const double position = (d == 2 ? 1 - fraction : fraction) * count + 1e-6;
+    const double position = coordinate_of(site.center, d) + 1e-6;
+    if (has_own_extent && d < 2 && (position < 0 || position > count + 2e-6))
+      entry.refuse(
+          "The ESRI grid reaches from ", describe_position(box.lower, 2), " to ",
+          describe_position(box.upper, 2), ", and the cell at ",
+          describe_position(site.center, mesh->dimension),
+          " lies outside. Move the mesh onto the grid, as with Mesh/Origin and Mesh/Size.");
     index = index * size[d] + static_cast<std::size_t>(std::clamp(position, 0., count - 1));
   }
   return index;
+}
+
+bool PropertyGrid::is_constant_on(const Box &region) const {
+  if (is_by_label)
+    return true;
+  GridSize first = {};
+  GridSize last = {};
+  for (unsigned int d = 0; d < mesh->dimension; ++d) {
+    const double a = coordinate_of(region.lower, d);
+    const double b = coordinate_of(region.upper, d);
+    const double rounding = 1e-6 * std::abs(b - a);
+    const auto top = static_cast<double>(size[d] - 1);
+    first[d] = static_cast<std::size_t>(std::clamp(std::min(a, b) + rounding, 0., top));
+    last[d] = static_cast<std::size_t>(std::clamp(std::max(a, b) - rounding, 0., top));
+  }
+  const auto index = [&](const GridSize &at) {
+    return at[0] + size[0] * (at[1] + size[1] * at[2]);
+  };
+  for (const std::vector<double> &block : blocks)
+    for (std::size_t k = first[2]; k <= last[2]; ++k)
+      for (std::size_t j = first[1]; j <= last[1]; ++j)
+        for (std::size_t i = first[0]; i <= last[0]; ++i)
+          if (block[index({i, j, k})] != block[index(first)])
+            return false;
+  return true;
 }
 
 } // namespace dualflux::program

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/text/esri_grid.h"
 #include "program/case/mesh_groups.h"
 
 namespace dualflux::program {
@@ -28,23 +29,34 @@ public:
     return blocks[blocks.size() == 1 ? 0 : axis][index_of(site)];
   }
 
+  /// Whether all of the file's cells that reach into a box have the same values.
+  bool is_constant_on(const Box &region) const;
+
   /// The size of the file's grid, or of its chosen layer.
   std::size_t n_cells() const { return blocks[0].size(); }
 
   /// One block, or one for each of the three axes.
   std::vector<std::vector<double>> blocks;
+  std::vector<std::string> notes, warnings;
 
 private:
   void read_layout(const Section &rock, const GridSize &default_size);
-  void take_blocks(const Entry &entry, const std::filesystem::path &file, Property property);
+  void take_raster(const Section &rock, const std::filesystem::path &file,
+                   internal::EsriGrid raster);
+  void take_blocks(const std::filesystem::path &file, std::string text, Property property);
+  /// The position along an axis, in cells of the file.
+  double coordinate_of(const Position &point, unsigned int axis) const;
   std::size_t index_of(const RockSite &site) const;
 
+  Entry entry;
   const MeshData *mesh;
+  /// What the file covers.
   Box box;
   GridSize size = {};
   std::size_t layer = 0;
   /// Whether the values go by the i, j, k of a deck.
   bool is_by_label = false;
+  bool has_own_extent = false;
 };
 
 } // namespace dualflux::program

@@ -97,9 +97,12 @@ void Rock::add_section(const CaseFile &case_file, const Section &section, const 
       continue;
     auto source = std::make_shared<Source>();
     source->entry = file.is_given ? file : formula;
-    if (file.is_given)
-      source->grid.emplace(case_file, section, property, mesh, box, default_file_size);
-    else
+    if (file.is_given) {
+      const PropertyGrid &grid =
+          source->grid.emplace(case_file, section, property, mesh, box, default_file_size);
+      notes.insert(notes.end(), grid.notes.begin(), grid.notes.end());
+      warnings.insert(warnings.end(), grid.warnings.begin(), grid.warnings.end());
+    } else
       source->components = is_porosity ? std::vector{read_scalar_field(formula, dimension)}
                                        : read_field(formula, dimension);
     if (const std::size_t n = source->components.size();
@@ -184,6 +187,17 @@ bool Rock::is_uniform() const {
   const auto &first = permeabilities.front();
   return !varies_within_cells() && (first ? !first->grid : mesh.permeability.empty()) &&
          std::equal(permeabilities.begin() + 1, permeabilities.end(), permeabilities.begin());
+}
+
+bool Rock::file_is_constant_on(unsigned int group_set, const Box &region) const {
+  const Source *source = permeabilities[group_set].get();
+  return source == nullptr || !source->grid || source->grid->is_constant_on(region);
+}
+
+bool Rock::has_porosity() const {
+  return !mesh.porosity.empty() ||
+         std::any_of(porosities.begin(), porosities.end(),
+                     [](const auto &source) { return source != nullptr; });
 }
 
 std::size_t Rock::n_file_cells() const {

@@ -19,6 +19,11 @@ public:
   bool is_uniform() const;
   bool varies_within_cells() const;
 
+  /// Whether the permeability's file, if there is one, has a single value within a box.
+  bool file_is_constant_on(unsigned int group_set, const Box &region) const;
+
+  bool has_porosity() const;
+
   /// The most cells that any of the files has.
   std::size_t n_file_cells() const;
 
@@ -27,6 +32,9 @@ public:
 
   /// Refuses if a cell has no porosity although others have.
   void require_porosity() const { require(porosities, mesh.porosity.empty(), "porosity"); }
+
+  /// On the files.
+  std::vector<std::string> notes, warnings;
 
 private:
   /// One section's permeability or porosity.

@@ -219,6 +219,7 @@ void Settings<dim>::check_combinations(const CaseFile &case_file) const {
 template <int dim>
 void Settings<dim>::attach(const Domain<dim> &domain) {
   model.mobility = domain.mobility(viscosity);
+  has_faces = domain.has_faces;
   const auto is_covered = [&](const BoundaryValue<dim> &boundary) {
     return !domain.has_faces[boundary.id - 1];
   };

@@ -18,6 +18,8 @@ struct Settings {
   typename DarcyProblem<dim>::AdditionalData options;
   /// Boundary i has id i + 1.
   std::vector<std::string> boundary_names;
+  /// False for a boundary whose faces all went to later sections.
+  std::vector<bool> has_faces;
 
   std::optional<ScalarField<dim>> exact_pressure;
   VectorField<dim> exact_gradient;

@@ -3,14 +3,38 @@
 #include "base/message.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <fstream>
 #include <set>
+#include <thread>
+#include <utility>
 
 namespace dualflux::program {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+void remove_abandoned_staging(const fs::path &folder) {
+  std::error_code error;
+  for (const auto &item : fs::directory_iterator(folder, error)) {
+    const std::string name = item.path().filename().string();
+    const std::string prefix = ".partial-";
+    if (name.rfind(prefix, 0) != 0 || name == prefix ||
+        name.find_first_not_of("0123456789", prefix.size()) != std::string::npos)
+      continue;
+    if (const int lock = open(item.path().c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+        lock >= 0) {
+      if (flock(lock, LOCK_EX | LOCK_NB) == 0)
+        fs::remove_all(item.path(), error);
+      close(lock);
+    }
+  }
+}
+
+} // namespace
 
 void flush_to_disk(const fs::path &path) {
   if (const int descriptor = open(path.c_str(), O_RDONLY); descriptor >= 0) {
@@ -44,18 +68,49 @@ OutputFolder::OutputFolder(fs::path output, const std::string &staging_name,
     for (fs::path path = folder; !path.empty() && !fs::exists(path, error) && !error;
          path = path.parent_path())
       created.push_back(path);
+    remove_abandoned_staging(folder);
+    lock_staging();
+    // While it is empty, a run that is interrupted need not leave it behind.
+    if (fs::remove(staging, error))
+      close(std::exchange(lock, -1));
+  });
+}
+
+void OutputFolder::lock_staging() {
+  // Another run may take a folder for abandoned in the moment before it is locked.
+  for (unsigned int attempt = 0; attempt < 20; ++attempt) {
+    std::error_code error;
     fs::create_directories(staging, error);
     if (error)
       internal::refuse("Cannot write to the output folder ", folder.string(), ": ", error.message(),
                        ". Choose another with --output.");
+    lock = open(staging.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    // Some network file systems have no locks.
+    if (lock >= 0 && (flock(lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) &&
+        fs::exists(staging, error))
+      return;
+    if (lock >= 0)
+      close(std::exchange(lock, -1));
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+  internal::refuse("Another run of this case is writing to ", staging.string(),
+                   ". Wait for it, or choose another --output.");
+}
+
+void OutputFolder::create_staging() {
+  ranks.together([&] {
+    if (ranks.rank() == 0 && lock < 0)
+      lock_staging();
   });
 }
 
 OutputFolder::~OutputFolder() {
   std::error_code error;
-  if (ranks.rank() > 0 || (fs::exists(checkpoints, error) && !fs::is_empty(checkpoints, error)))
-    return;
-  fs::remove_all(staging, error);
+  if (lock >= 0) {
+    if (!fs::exists(checkpoints, error) || fs::is_empty(checkpoints, error))
+      fs::remove_all(staging, error);
+    close(lock);
+  }
   for (const fs::path &path : created)
     fs::remove(path, error);
 }
@@ -102,6 +157,7 @@ void OutputFolder::move_files(Summary &summary) const {
 }
 
 void OutputFolder::publish(Summary &summary) {
+  create_staging();
   ranks.together([&] {
     try {
       if (ranks.rank() == 0)

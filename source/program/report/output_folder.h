@@ -14,7 +14,8 @@ using Summary = nlohmann::ordered_json;
 /// when all are complete. A failure thus leaves an earlier result as it was.
 class OutputFolder {
 public:
-  /// Creates both folders. Collective.
+  /// Creates the output folder, checks that it can be written, and removes what killed runs have
+  /// left there without a checkpoint. Collective.
   OutputFolder(std::filesystem::path folder, const std::string &staging_name,
                const internal::Communicator &ranks);
   OutputFolder(const OutputFolder &) = delete;
@@ -22,6 +23,9 @@ public:
 
   /// Removes what was staged, unless it holds a checkpoint.
   ~OutputFolder();
+
+  /// To be called before the first file is written. Refuses if another run uses it. Collective.
+  void create_staging();
 
   /// Writes summary.json, and replaces the files of the earlier result. Collective.
   void publish(Summary &summary);
@@ -32,11 +36,14 @@ public:
   const std::filesystem::path checkpoints;
 
 private:
+  void lock_staging();
   void move_files(Summary &summary) const;
 
   const internal::Communicator &ranks;
   /// The folders that did not exist before, innermost first.
   std::vector<std::filesystem::path> created;
+  /// On rank 0, a descriptor of the staging folder, whose lock shows that this run is alive.
+  int lock = -1;
 };
 
 /// Writes a file so that it is either complete on the disk or not there at all.

@@ -32,10 +32,60 @@ template <int dim>
 double imbalance_of_rounded_pressure(const FlowSolution<dim> &flow) {
   internal::SystemOperator<dim> system(flow.internal_data()->shared_discretization,
                                        flow.internal_data()->scaling);
-  internal::FlowState<dim> afresh(system);
-  afresh.fluxes = system.face_fluxes(flow.pressure(), internal::Data::included);
-  afresh.evaluate_balance();
-  return afresh.max_relative_imbalance;
+  return internal::FlowState<dim>(system, flow.pressure()).max_relative_imbalance;
+}
+
+template <int dim>
+void record_imbalance(const FlowSolution<dim> &flow, Results &results) {
+  const double imbalance = flow.max_relative_imbalance();
+  const double of_rounded = imbalance_of_rounded_pressure(flow);
+  results.summary["imbalance"] = {{"max_relative", imbalance},
+                                  {"of_rounded_pressure", of_rounded},
+                                  {"throughput", flow.throughput()}};
+  if (flow.throughput() == 0) {
+    results.report.line("Imbalance", "0: nothing drives a flow");
+    record_note("Nothing drives a flow. Give two different pressures in Boundary sections, an "
+                "Outflow, a Well or a Source.",
+                results);
+    return;
+  }
+  results.report.line("Imbalance", rounded(imbalance, 2), " of the throughput (",
+                      rounded(flow.throughput(), 6), " m^3/s) in the worst control volume");
+  if (of_rounded > std::max(1000 * imbalance, 1e-10))
+    results.report.line("", rounded(of_rounded, 2),
+                        " if the fluxes are recomputed from the pressure as it is stored");
+}
+
+/// Without sources or gravity, the true pressure lies between the given ones.
+template <int dim>
+void record_overshoot(const Settings<dim> &settings, const FlowSolution<dim> &flow,
+                      Results &results) {
+  const internal::FlowState<dim> &state = *flow.internal_data();
+  const FlowModel<dim> &model = settings.model;
+  if (!model.source.is_zero() || !model.wells.empty() || model.gravity.norm() > 0 ||
+      std::any_of(model.outflows.begin(), model.outflows.end(),
+                  [](const BoundaryValue<dim> &outflow) { return !outflow.value.is_zero(); }))
+    return;
+  const auto given = internal::given_pressure_ranges(state.discretization, state.pressure);
+  const double given_low = *std::min_element(given.lowest.begin(), given.lowest.end());
+  const double given_high = *std::max_element(given.highest.begin(), given.highest.end());
+  double low = given_low;
+  double high = given_high;
+  const internal::Components &components = state.discretization.components;
+  for (unsigned int dof = 0; dof < state.data.n_owned_dofs(); ++dof)
+    if (!components.parts[components.of_dof[dof]].is_closed) {
+      low = std::min(low, state.pressure.local_element(dof));
+      high = std::max(high, state.pressure.local_element(dof));
+    }
+  low = results.ranks.min(low);
+  high = results.ranks.max(high);
+  const double excess = std::max(given_low - low, high - given_high) / (given_high - given_low);
+  if (flow.throughput() > 0 && given_high > given_low && excess > 1e-4)
+    record_note(internal::concatenate(
+                    "The pressure runs from ", rounded(low, 8), " to ", rounded(high, 8),
+                    " Pa. It leaves the range of the given pressures by ", rounded(100 * excess, 2),
+                    "% of it, which the true pressure cannot. Refine where it does."),
+                results);
 }
 
 template <int dim>
@@ -114,15 +164,8 @@ void record_discretization(const DarcyProblem<dim> &problem, Results &results) {
 template <int dim>
 void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
                  const FlowSolution<dim> &flow, Results &results) {
-  results.summary["imbalance"] = {{"max_relative", flow.max_relative_imbalance()},
-                                  {"of_rounded_pressure", imbalance_of_rounded_pressure(flow)},
-                                  {"throughput", flow.throughput()}};
-  if (flow.throughput() > 0)
-    results.report.line("Imbalance", rounded(flow.max_relative_imbalance(), 2),
-                        " of the throughput (", rounded(flow.throughput(), 6),
-                        " m^3/s) in the worst control volume");
-  else
-    results.report.line("Imbalance", "0: nothing drives a flow");
+  record_imbalance(flow, results);
+  record_overshoot(settings, flow, results);
   if (flow.balance_correction() > 0) {
     results.summary["imbalance"]["source_correction"] = flow.balance_correction();
     record_note(internal::concatenate("The sources were scaled to remove a quadrature error of ",
@@ -132,7 +175,7 @@ void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
 
   Summary &outflows = results.summary["boundary_outflow"] = Summary::object();
   for (unsigned int i = 0; i < settings.boundary_names.size(); ++i) {
-    const double rate = flow.boundary_outflow(i + 1);
+    const double rate = settings.has_faces[i] ? flow.boundary_outflow(i + 1) : 0;
     outflows[settings.boundary_names[i]] = rate;
     results.report.line("Outflow", settings.boundary_names[i], ": ", rounded(rate, 8), " m^3/s");
   }
@@ -154,7 +197,7 @@ void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
 
 template <int dim>
 void record_bounds(const FlowSolution<dim> &flow, const ConservativeVelocity<dim> &velocity,
-                   Results &results) {
+                   const std::string &rock_obstacle, Results &results) {
   const double estimate = velocity.error_estimate();
   const std::string size =
       rounded(estimate, 4) + " in the energy norm" +
@@ -162,12 +205,15 @@ void record_bounds(const FlowSolution<dim> &flow, const ConservativeVelocity<dim
            ? ", " + rounded(100 * estimate / velocity.energy_norm(), 3) + "% of the flow's own"
            : "");
   results.summary["error_estimate"] = estimate;
-  if (velocity.error_bound()) {
-    results.summary["error_bound"] = estimate;
-    results.report.line("Error bound", size);
-  } else
-    results.report.line("Estimate", size, ". It is no bound, because ",
-                        velocity.obstacle_to_bound(), ".");
+  if (const std::string &obstacle =
+          rock_obstacle.empty() ? velocity.obstacle_to_bound() : rock_obstacle;
+      !obstacle.empty()) {
+    results.report.line("Estimate", size);
+    record_note("The error estimate is no bound, because " + obstacle + ".", results);
+    return;
+  }
+  results.summary["error_bound"] = estimate;
+  results.report.line("Error bound", size);
 
   const auto bounds = velocity.rate_bounds();
   if (!bounds)
@@ -199,7 +245,9 @@ template void record_flow(const CaseFile &, const Settings<2> &, const FlowSolut
                           Results &);
 template void record_flow(const CaseFile &, const Settings<3> &, const FlowSolution<3> &,
                           Results &);
-template void record_bounds(const FlowSolution<2> &, const ConservativeVelocity<2> &, Results &);
-template void record_bounds(const FlowSolution<3> &, const ConservativeVelocity<3> &, Results &);
+template void record_bounds(const FlowSolution<2> &, const ConservativeVelocity<2> &,
+                            const std::string &, Results &);
+template void record_bounds(const FlowSolution<3> &, const ConservativeVelocity<3> &,
+                            const std::string &, Results &);
 
 } // namespace dualflux::program

@@ -33,8 +33,9 @@ template <int dim>
 void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
                  const FlowSolution<dim> &flow, Results &results);
 
+/// Withholds the bounds if there is an obstacle in the rock.
 template <int dim>
 void record_bounds(const FlowSolution<dim> &flow, const ConservativeVelocity<dim> &velocity,
-                   Results &results);
+                   const std::string &rock_obstacle, Results &results);
 
 } // namespace dualflux::program

@@ -2,6 +2,8 @@
 
 #include "base/checksum.h"
 #include "base/common.h"
+#include "program/case/idle_input.h"
+#include "program/run/rock_check.h"
 #include "program/run/tearing.h"
 #include "program/run/transport_run.h"
 #include "solvers/iterative_solver.h"
@@ -48,6 +50,9 @@ public:
         output(command.output, staging_name(case_file, geology, results.ranks), results.ranks),
         domain(case_file, geology, results.ranks) {
     settings.attach(domain);
+    for (const auto &notes : {domain.notes, find_idle_input(case_file, geology)})
+      for (const std::string &note : notes)
+        record_note(note, results);
     settings.options.iteration.progress = [&](unsigned int iteration, double residual) {
       if (results.report.is_quiet() && !is_stepping)
         results.report.line("Solving", "iteration ", iteration, ", relative residual ",
@@ -64,8 +69,11 @@ public:
       velocity = sharpest_velocity(*problem, *flow);
       iterations += velocity->n_iterations();
     }
+    const RockCheck rock = check_rock(domain, *flow);
+    for (const std::string &warning : rock.warnings)
+      record_warning(warning, results);
     if (velocity) {
-      record_bounds(*flow, *velocity, results);
+      record_bounds(*flow, *velocity, rock.obstacle, results);
       end_phase("bound");
     }
     if (settings.transport)
@@ -135,12 +143,6 @@ private:
   }
 
   void check_mesh() {
-    if (const double count = domain.n_hidden_barriers(results.ranks); count > 0)
-      record_warning(internal::concatenate(count, " refined cells have zero permeability, but only "
-                                                  "unrefined cells can leave the domain. "
-                                                  "They conduct like the cell that they came from. "
-                                                  "Use a finer mesh in place of refinements."),
-                     results);
     if (internal::needs_direct_solver(*problem->dual_mesh().internal_data(),
                                       settings.options.method == Method::conservative)) {
       JobSize job = tearing->job();
@@ -161,7 +163,8 @@ private:
       Summary cycle = {{"unknowns", n_unknowns},
                        {"iterations", state.problem->statistics().iterations},
                        {"error_estimate", state.velocity.error_estimate()}};
-      if (const auto bounds = state.velocity.rate_bounds())
+      if (const auto bounds = state.velocity.rate_bounds();
+          bounds && check_rock(domain, state.solution).obstacle.empty())
         cycle["rate_bounds"] = {{"lower", bounds->lower}, {"upper", bounds->upper}};
       results.summary["adaptivity"].push_back(cycle);
       results.report.line("Refining", "cycle ", state.cycle, ": ", n_unknowns,
@@ -185,6 +188,7 @@ private:
     probe_values(case_file["Output"]["Probes"], settings, *flow);
     const bool has_two_phases = settings.transport->fluids.has_value();
     is_stepping = true;
+    output.create_staging();
     const auto transport = has_two_phases
                                ? std::make_unique<Transport<dim>>(*problem, *settings.transport)
                                : std::make_unique<Transport<dim>>(*flow, *settings.transport);
@@ -205,6 +209,7 @@ private:
   }
 
   void write_files() {
+    output.create_staging();
     if (settings.n_streamlines > 0) {
       const auto lines = velocity->streamlines(velocity->inflow_seeds(settings.n_streamlines));
       results.ranks.together([&] {
@@ -266,6 +271,7 @@ void run_case(const CommandLine &command, const internal::Communicator &ranks) {
   Results results = {ranks, Report(ranks.rank() == 0), {}};
   JobSize job;
   job.n_ranks = ranks.size();
+  job.memory_limit = command.memory_bytes;
   job.n_ranks_on_node = ranks_on_this_node(ranks);
   std::optional<CaseFile> case_file;
   std::optional<Geology> geology;
@@ -282,6 +288,8 @@ void run_case(const CommandLine &command, const internal::Communicator &ranks) {
                      {"warnings", Summary::array()}};
   for (const std::string &note : geology->notes)
     record_note(note, results);
+  for (const std::string &warning : geology->rock->warnings)
+    record_warning(warning, results);
 
   try {
     (geology->mesh.dimension == 2 ? run_in_dimension<2> : run_in_dimension<3>)(command, *case_file,
