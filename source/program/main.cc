@@ -1,9 +1,8 @@
 #include "program/case/declarations.h"
+#include "program/run/process.h"
 #include "program/run/run.h"
 
 #include <dualflux/base/exceptions.h>
-
-#include <dlfcn.h>
 
 #include <chrono>
 #include <iostream>
@@ -56,15 +55,13 @@ void announce(const Failure &failure, MPI_Comm failures) {
     MPI_Abort(MPI_COMM_WORLD, failure.status);
 }
 
-/// Each rank has one core, and OpenBLAS's own threads would fight over it.
-void use_one_blas_thread() {
-  if (void *function = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
-    reinterpret_cast<void (*)(int)>(function)(1);
-}
-
 int run_with_mpi(char **program_name, const CommandLine &command, Failure failure) {
-  // Without mpirun, Open MPI then starts no daemon, and needs neither ssh nor a network.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  if (!reserve_address_space()) {
+    std::cerr << "dualflux: The limit on the address space leaves no memory for the run. Raise "
+                 "ulimit -v and ulimit -d to at least 1000000.\n";
+    return status_solver_failed;
+  }
+  configure_open_mpi();
   // PETSc would read our options as its own.
   int n_arguments = 1;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_arguments, program_name, 1);
@@ -80,6 +77,7 @@ int run_with_mpi(char **program_name, const CommandLine &command, Failure failur
 }
 
 int run_program(int argc, char **argv) {
+  restart_if_address_space_is_limited(argv);
   CommandLine command;
   const Failure failure = attempt([&] { command = CommandLine::parse({argv + 1, argv + argc}); });
   switch (command.action) {

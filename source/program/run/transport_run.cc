@@ -1,6 +1,7 @@
 #include "program/run/transport_run.h"
 
 #include "base/common.h"
+#include "program/run/rate_table.h"
 
 #include <dualflux/io/vtu_output.h>
 
@@ -16,14 +17,6 @@ constexpr double max_rate_samples = 1000;
 
 /// A file among the checkpoints that says that they belong to a torn mesh.
 constexpr const char *torn_marker = "torn";
-
-/// Quoted, and with a leading apostrophe if a spreadsheet would take it for a formula.
-std::string csv_text(const std::string &text) {
-  std::string field = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";
-  for (const char character : text)
-    field.append(character == '"' ? 2 : 1, character);
-  return field + '"';
-}
 
 std::string numbered(const std::string &stem, unsigned int report) {
   return internal::concatenate(stem, "-", std::setfill('0'), std::setw(4), report);
@@ -42,7 +35,8 @@ public:
                Results &results)
       : transport(transport), settings(settings), output(output), results(results),
         ranks(results.ranks),
-        field_name(settings.transport->fluids ? "saturation" : "concentration") {}
+        field_name(settings.transport->fluids ? "saturation" : "concentration"),
+        rates(transport, settings) {}
 
   void run(const TransportStart &start) {
     is_torn = start.is_torn;
@@ -55,7 +49,7 @@ public:
     });
     const unsigned int first = resume();
     if (first == 0) {
-      sample_rates();
+      rates.start();
       write_fields(0);
     }
     start_time = transport.time();
@@ -76,29 +70,49 @@ private:
     return output.checkpoints / (numbered("report", report) + "." + part);
   }
 
-  /// Loads the last report that all ranks completed, and returns its number.
-  unsigned int resume() {
-    unsigned int report = settings.n_reports;
-    std::error_code error;
-    while (report > 0 && !std::filesystem::exists(checkpoint(report, "csv"), error))
-      --report;
-    if (report = static_cast<unsigned int>(ranks.min(report)); report == 0)
-      return 0;
-    std::ifstream stream(checkpoint(report, std::to_string(ranks.rank())), std::ios::binary);
-    try {
-      transport.load(stream);
-    } catch (const InputError &failure) {
-      internal::refuse(output.checkpoints.string(), ": ", failure.what(),
-                       " To start again, add --restart.");
-    }
-    rows = content_of(checkpoint(report, "csv"));
-    last_sample = transport.time();
-    results.report.line("Transport", "Resuming at ", duration_text(transport.time()), " from ",
-                        output.staging.string());
-    return report;
+  void load(unsigned int report) {
+    std::string rows = content_of(checkpoint(report, "csv"));
+    const std::string state = content_of(checkpoint(report, std::to_string(ranks.rank())));
+    // The format follows eight letters. The tables of format 1 have no rows for the source.
+    const bool has_source_rows = state.size() <= 8 || state[8] != 1;
+    if (ranks.any(!rates.ends_at(rows, time_of(report), has_source_rows)))
+      internal::refuse("Its table of rates is cut short.");
+    std::istringstream stream(state);
+    transport.load(stream);
+    if (transport.time() != time_of(report))
+      internal::refuse("Its state is that of another report.");
+    rates.resume(std::move(rows));
   }
 
-  /// The rates are written last, and mark the checkpoint as complete.
+  /// Loads the last intact report that all ranks completed, and returns its number.
+  unsigned int resume() {
+    std::string damage;
+    for (unsigned int report = settings.n_reports; report > 0; --report) {
+      std::error_code error;
+      if (ranks.any(!std::filesystem::exists(checkpoint(report, "csv"), error)))
+        continue;
+      try {
+        load(report);
+      } catch (const InputError &failure) {
+        const std::string reason = failure.what();
+        damage += " " + numbered("report", report) + ": " + reason.substr(0, reason.find(". "));
+        damage += damage.back() == '.' ? "" : ".";
+        continue;
+      }
+      if (!damage.empty())
+        record_note("The run resumed from an earlier checkpoint." + damage, results);
+      results.report.line("Transport", "Resuming at ", duration_text(transport.time()), " from ",
+                          output.staging.string());
+      return report;
+    }
+    if (!damage.empty())
+      internal::refuse(output.checkpoints.string(), ": No checkpoint can be used.", damage,
+                       " To start again, add --restart.");
+    return 0;
+  }
+
+  /// The rates are written last, and mark the checkpoint as complete. The one before is kept in
+  /// case this one is damaged.
   void save(unsigned int report) {
     std::ostringstream state;
     transport.save(state);
@@ -112,30 +126,17 @@ private:
     ranks.together([&] {
       if (ranks.rank() > 0)
         return;
-      write_whole_file(checkpoint(report, "csv"), rows);
+      write_whole_file(checkpoint(report, "csv"), rates.rows);
       flush_to_disk(output.checkpoints);
-      std::filesystem::remove(checkpoint(report - 1, "csv"), error);
+      std::filesystem::remove(checkpoint(report - 2, "csv"), error);
     });
-    std::filesystem::remove(checkpoint(report - 1, part), error);
-  }
-
-  void sample_rates() {
-    last_sample = transport.time();
-    const auto add_row = [&](const char *kind, const std::string &name, const OutletRates &rates) {
-      rows += internal::concatenate(std::setprecision(17), transport.time(), ",", kind, ",",
-                                    csv_text(name), ",", rates.total, ",", rates.carried, ",",
-                                    rates.fraction, "\n");
-    };
-    for (unsigned int w = 0; w < settings.model.wells.size(); ++w)
-      add_row("well", settings.model.wells[w].name, transport.well_rates(w));
-    for (unsigned int b = 0; b < settings.boundary_names.size(); ++b)
-      add_row("boundary", settings.boundary_names[b], transport.boundary_rates(b + 1));
+    std::filesystem::remove(checkpoint(report - 2, part), error);
   }
 
   void after_step(unsigned int report) {
     const double time = transport.time();
-    if (time == time_of(report) || time - last_sample >= settings.end_time / max_rate_samples)
-      sample_rates();
+    if (time == time_of(report) || time - rates.last_time >= settings.end_time / max_rate_samples)
+      rates.sample();
     elapsed += stopwatch.lap();
     if (results.report.is_quiet())
       results.report.line(
@@ -151,24 +152,46 @@ private:
                                           transport.flow(), {{field_name, &transport.values()}}));
   }
 
+  bool has_fields(unsigned int report) const {
+    const auto is_whole = [&](const std::string &suffix) {
+      const std::string end = "</VTKFile>";
+      std::ifstream stream(output.staging / (numbered("transport", report) + suffix),
+                           std::ios::binary);
+      std::string tail(end.size() + 2, ' ');
+      stream.seekg(-static_cast<std::streamoff>(tail.size()), std::ios::end);
+      stream.read(tail.data(), static_cast<std::streamsize>(tail.size()));
+      return tail.find(end) != std::string::npos;
+    };
+    return !ranks.any(ranks.size() == 1
+                          ? !is_whole(".vtu")
+                          : !is_whole(".pvtu") ||
+                                !is_whole("." + std::to_string(ranks.rank()) + ".vtu"));
+  }
+
   void write_series() const {
-    ranks.together([&] {
-      if (ranks.rank() > 0)
-        return;
-      write_whole_file(output.staging / "rates.csv",
-                       (settings.transport->fluids
-                            ? "time,kind,name,total_outflow,water_outflow,water_cut\n"
-                            : "time,kind,name,total_outflow,tracer_outflow,tracer_fraction\n") +
-                           rows);
-      if (!settings.writes_fields)
-        return;
-      std::string series =
-          "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
-      for (unsigned int report = 0; report <= settings.n_reports; ++report)
+    std::string series =
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+    std::vector<unsigned int> lost;
+    for (unsigned int report = 0; report <= settings.n_reports && settings.writes_fields; ++report)
+      if (has_fields(report))
         series += internal::concatenate(
             std::setprecision(17), "<DataSet timestep=\"", time_of(report), "\" file=\"",
             numbered("transport", report), ranks.size() > 1 ? ".pvtu" : ".vtu", "\"/>\n");
-      write_whole_file(output.staging / "transport.pvd", series + "</Collection>\n</VTKFile>\n");
+      else
+        lost.push_back(report);
+    if (!lost.empty())
+      record_warning(
+          internal::concatenate("The fields of ", lost.size(),
+                                " of the stopped run's reports are missing or cut short, "
+                                "first ",
+                                numbered("transport", lost.front()),
+                                ". transport.pvd leaves them out. Run the case again to get them."),
+          results);
+    ranks.together([&] {
+      if (ranks.rank() == 0)
+        write_whole_file(output.staging / "rates.csv", rates.header() + rates.rows);
+      if (ranks.rank() == 0 && settings.writes_fields)
+        write_whole_file(output.staging / "transport.pvd", series + "</Collection>\n</VTKFile>\n");
     });
   }
 
@@ -178,9 +201,8 @@ private:
   Results &results;
   const internal::Communicator &ranks;
   const std::string field_name;
+  RateTable<dim> rates;
   bool is_torn = false;
-  std::string rows;
-  double last_sample = 0;
   double start_time = 0;
   double elapsed = 0;
   internal::Stopwatch stopwatch;
