@@ -7,6 +7,15 @@ file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_
 set_target_properties(dualflux PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
 set_target_properties(dualflux dualflux_release dualflux_debug PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
+# scripts/demo builds the program alone, and an installation must not stop at what is missing.
+install(CODE "
+  foreach(file \"$<TARGET_FILE:dualflux>\" \"$<TARGET_FILE:dualflux_release>\" \"$<TARGET_FILE:dualflux_debug>\")
+    if(NOT EXISTS \"\${file}\")
+      message(STATUS \"Building what is missing: \${file}\")
+      execute_process(COMMAND \"${CMAKE_COMMAND}\" --build \"${PROJECT_BINARY_DIR}\" --parallel 2
+        --target dualflux dualflux_release dualflux_debug COMMAND_ERROR_IS_FATAL ANY)
+    endif()
+  endforeach()")
 install(TARGETS dualflux)
 install(TARGETS dualflux_library dualflux_release dualflux_debug EXPORT dualflux-targets)
 install(DIRECTORY include/dualflux TYPE INCLUDE)

@@ -34,6 +34,20 @@ endforeach()
 target_compile_options(library-tests-release PRIVATE -O1)
 target_compile_options(library-tests-debug PRIVATE -O0 -UNDEBUG)
 
+# A type for which the library is not compiled must be named by the compiler, not by the linker.
+file(CONFIGURE OUTPUT unsupported_type.cc CONTENT [[
+#include <dualflux/fields/flow_solution.h>
+#include <deal.II/lac/vector.h>
+void audit(const dualflux::FluxConstraintAssembler<2> &assembler, const dealii::Vector<float> &p) {
+  const dualflux::FlowSolution<2> flow(assembler, p);
+}
+]])
+add_library(unsupported-type OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/unsupported_type.cc)
+target_link_libraries(unsupported-type PRIVATE dualflux_release)
+set_target_properties(unsupported-type PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+dualflux_add_test(unsupported-type 1 ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target unsupported-type)
+set_tests_properties(unsupported-type PROPERTIES RUN_SERIAL ON PASS_REGULAR_EXPRESSION "static.assert.*dualflux")
+
 # The parsers, with their mutation tests, under the address and undefined-behaviour sanitizers.
 file(GLOB reader_tests CONFIGURE_DEPENDS io/*.cc)
 get_target_property(reader_sources dualflux_readers SOURCES)
@@ -76,10 +90,10 @@ if(DUALFLUX_BENCHMARKS)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)
-  foreach(kind installed deb fetched)
+  foreach(kind installed unbuilt deb fetched)
     dualflux_add_test(package-${kind} 2 ${CMAKE_CURRENT_SOURCE_DIR}/package/check_package.sh ${kind} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
   endforeach()
-  set_tests_properties(package-deb PROPERTIES RUN_SERIAL ON)
+  set_tests_properties(package-unbuilt package-deb PROPERTIES RUN_SERIAL ON)
   if(DOXYGEN_FOUND)
     dualflux_add_test(reference 1 ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target reference)
   endif()

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Uses dualflux from outside the checkout: check_package.sh installed|deb|fetched SOURCE BUILD
+# Uses dualflux from outside the checkout: check_package.sh installed|unbuilt|deb|fetched SOURCE BUILD
 set -euo pipefail
 source=$2
 build=$3
@@ -39,6 +39,12 @@ installed)
   done
   cmake --build step-2
   python3 "$source/tests/tutorials/check_step.py" 2 "$work/step-2/step-2"
+  ;;
+unbuilt)
+  # scripts/demo builds no debug library.
+  rm "$build"/source/libdualflux.g.so*
+  cmake --install "$build" --prefix "$work/prefix"
+  ls prefix/include/dualflux/dualflux.h prefix/lib*/libdualflux.g.so
   ;;
 deb)
   cpack --config "$build/CPackConfig.cmake" -B "$work"
