@@ -2,6 +2,7 @@
 
 import argparse
 import gzip
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -60,6 +61,23 @@ def bound(bench: Bench) -> None:
     print_row("256^2", seconds["setup"] + seconds["assembly"], seconds["solve"], seconds["bound"], seconds["bound"] / seconds["solve"])
 
 
+def methods(bench: Bench) -> None:
+    """the equilibrated method against the conservative one: cost, and the error of a rate"""
+    print_heading("Mesh", "Galerkin, s", "Equilibrated, s", "Added share", "Conservative, s")
+    for dimension, cells, degree in ((2, 512, 2), (3, 48, 2), (2, 1024, 1), (3, 32, 3)):
+        case = (f"smooth-{dimension}d.prm", f"Mesh/Cells={cells}", f"Degree={degree}")
+        runs = bench.fastest(*(partial(bench.dualflux, *case, f"Method={method}") for method in ("galerkin", "equilibrated", "conservative")))
+        plain, balanced, constrained = (run.summary["seconds"]["solve"] for run in runs)
+        print_row(f"Q{degree}, {cells}^{dimension}", plain, balanced, balanced / plain - 1, constrained)
+    print()
+    print_heading("Degree", "Conservative outflow", "Its reaction", "Equilibrated outflow")
+    for degree in (1, 2, 3):
+        constrained_run, balanced_run = (bench.dualflux("rising-rock.prm", f"Degree={degree}", f"Method={method}").summary
+                                         for method in ("conservative", "equilibrated"))
+        rates = (constrained_run["boundary_outflow"], constrained_run["boundary_reaction"], balanced_run["boundary_outflow"])
+        print_row(degree, *(f"{abs(rate['xmax'] * (1 - np.exp(-2)) / 2 - 1):.1e}" for rate in rates))
+
+
 def multigrid(bench: Bench) -> None:
     """BoomerAMG against ML (needs --spe10)"""
     print_heading("Problem", "Multigrid", "Iterations", "Solve, s")
@@ -111,7 +129,7 @@ def seams(bench: Bench) -> None:
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, multigrid, spe10, seams, rates, waterflood)}
+    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, methods, multigrid, spe10, seams, rates, waterflood)}
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("name", choices=jobs, metavar="NAME", help="\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items()))
     parser.add_argument("--spe10", type=Path, help="the folder with spe_perm.dat.gz and phi_layer85.txt")

@@ -27,7 +27,7 @@ double *CellMatrices::new_matrix() {
 
 template <int dim>
 CellMatrices::CellMatrices(const DualData<dim> &data, const FlowModel<dim> &model,
-                           WeakForm<dim> form)
+                           WeakForm<dim> form, bool with_ghosts)
     : n_rows(form.n_rows), n_columns(data.dofs_per_cell),
       kernels(DenseKernels::for_columns(n_columns)) {
   CellIntegrator<dim> integrator(data, model, std::move(form));
@@ -39,11 +39,12 @@ CellMatrices::CellMatrices(const DualData<dim> &data, const FlowModel<dim> &mode
     unit.access_raw_entry(i) = 1;
     integrator.add_matrix(unit, new_matrix());
   }
+  const std::size_t n_cells = with_ghosts ? data.cells.size() : data.n_owned_cells;
   if (model.gravity.norm() > 0)
-    gravity_terms.assign(std::size_t{data.n_owned_cells} * n_rows, 0.);
+    gravity_terms.assign(n_cells * n_rows, 0.);
 
   std::map<std::array<double, n_entries>, unsigned int> shared;
-  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+  for (unsigned int c = 0; c < n_cells; ++c) {
     integrator.reinit(c);
     if (!gravity_terms.empty())
       integrator.add_gravity(&gravity_terms[std::size_t{c} * n_rows]);
@@ -79,7 +80,7 @@ void CellMatrices::get_rows(unsigned int cell, double factor, unsigned int first
   }
 }
 
-template CellMatrices::CellMatrices(const DualData<2> &, const FlowModel<2> &, WeakForm<2>);
-template CellMatrices::CellMatrices(const DualData<3> &, const FlowModel<3> &, WeakForm<3>);
+template CellMatrices::CellMatrices(const DualData<2> &, const FlowModel<2> &, WeakForm<2>, bool);
+template CellMatrices::CellMatrices(const DualData<3> &, const FlowModel<3> &, WeakForm<3>, bool);
 
 } // namespace dualflux::internal

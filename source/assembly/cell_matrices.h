@@ -10,9 +10,10 @@ namespace dualflux::internal {
 /// nothing; other cells have their own.
 class CellMatrices {
 public:
-  /// Does not communicate.
+  /// On the ghost cells too if `with_ghosts`. Does not communicate.
   template <int dim>
-  CellMatrices(const DualData<dim> &data, const FlowModel<dim> &model, WeakForm<dim> form);
+  CellMatrices(const DualData<dim> &data, const FlowModel<dim> &model, WeakForm<dim> form,
+               bool with_ghosts = false);
 
   /// y += factor M x
   void add_product(unsigned int cell, double factor, const double *x, double *y) const {

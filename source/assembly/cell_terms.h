@@ -22,6 +22,10 @@ public:
   Range<Weighted> vertex_drop(unsigned int /*cell*/, unsigned int edge) const override {
     return drops[edge];
   }
+  std::array<unsigned int, 2> link_vertices(unsigned int /*cell*/,
+                                            unsigned int edge) const override {
+    return {data.reference.edges[edge].from, data.reference.edges[edge].to};
+  }
   void multiply(unsigned int cell, const CellScaling &scaling,
                 const LocalProduct &product) const override;
   void apply(const CellScaling &scaling, const Sweep &sweep) const override;

@@ -106,6 +106,11 @@ public:
     return tables[joints.items[index].shape]->corner_jumps[link];
   }
 
+  std::array<unsigned int, 2> link_vertices(unsigned int index, unsigned int link) const final {
+    const auto &portion = shapes[joints.items[index].shape].portions[link];
+    return {portion[0], portion[1]};
+  }
+
 protected:
   JointTerms(const DualData<dim> &data, const JointList<JointType> &joints,
              const std::vector<typename DualData<dim>::PortionFaces> &faces)

@@ -1,7 +1,7 @@
 #include "assembly/loads.h"
 
-#include "assembly/dense_kernels.h"
 #include "assembly/source_rule.h"
+#include "assembly/vertex_hats.h"
 
 namespace dualflux::internal {
 
@@ -30,6 +30,7 @@ void add_distributed_source(const DualData<dim> &data, const Components &compone
   const auto to_sub_cells = DenseKernels::for_columns(mapped.size()).add_product;
   std::vector<double> values(mapped.size());
   std::vector<double> integrals(n + n_vertices);
+  const VertexHats hats(data);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
     mapped.reinit(data.cells[c]);
     for (unsigned int q = 0; q < mapped.size(); ++q)
@@ -40,7 +41,10 @@ void add_distributed_source(const DualData<dim> &data, const Components &compone
                  &integrals[n]);
     for (unsigned int i = 0; i < n; ++i)
       loads.galerkin.local_element(data.dofs_of(c)[i]) += integrals[i];
+    double *excess = &loads.sub_cell_excess[std::size_t{c} * n_vertices];
+    hats.add_restricted(-1., integrals.data(), excess);
     for (unsigned int v = 0; v < n_vertices; ++v) {
+      excess[v] += integrals[n + v];
       loads.sources.local_element(data.volumes_of(c)[v]) += integrals[n + v];
       loads.given_inflows[components.of_dof[data.dofs_of(c)[0]]] += std::max(integrals[n + v], 0.);
     }
@@ -69,6 +73,7 @@ void add_outflows(const DualData<dim> &data, const Components &components,
       const double rate = finite_value(*outflow, mapped.point(q), "boundary outflow") *
                           mapped.area(q, rule.areas[q]).norm();
       loads.outflows[piece.face] += rate;
+      add_point_excess(data, {piece.cell, rule.points[q], 1U << vertex}, -rate, loads);
       loads.given_inflows[components.of_dof[data.dofs_of(piece.cell)[0]]] += std::max(-rate, 0.);
       for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
         loads.galerkin.local_element(data.dofs_of(piece.cell)[i]) -= rate * shapes(q, i);
@@ -84,6 +89,8 @@ void integrate_fields(const DualData<dim> &data, const Components &components,
   loads.sources.reinit(data.volumes);
   loads.given_inflows.assign(components.size(), 0.);
   loads.outflows.assign(data.faces.size(), 0.);
+  if (!model.source.is_zero() || !model.outflows.empty() || !model.wells.empty())
+    loads.sub_cell_excess.assign(std::size_t{data.n_owned_cells} * data.reference.n_vertices(), 0.);
   data.communicator.together([&] {
     if (!model.source.is_zero())
       add_distributed_source(data, components, model.source, n_points, loads);

@@ -1,8 +1,10 @@
 #pragma once
 
-#include "geometry/dual_data.h"
+#include "geometry/point_locator.h"
 
 #include <dualflux/assembly/flow_model.h>
+
+#include <bitset>
 
 namespace dualflux::internal {
 
@@ -29,6 +31,9 @@ struct Loads {
   std::vector<double> given_inflows;
   /// The given outflow through each face.
   std::vector<double> outflows;
+  /// For each sub-cell of an owned cell: the loads tested with its indicator, minus those tested
+  /// with the hat function of its vertex. Empty if there are no loads.
+  std::vector<double> sub_cell_excess;
   /// The quadrature error removed from the data of closed components, as an absolute rate.
   double balance_correction = 0;
 
@@ -49,6 +54,17 @@ DistributedVector galerkin_load_by(const DualData<dim> &data, const Components &
 /// Adds the wells to `loads.wells` and to the uncondensed `loads.galerkin`. Collective.
 template <int dim>
 void add_wells(const DualData<dim> &data, const FlowModel<dim> &model, Loads &loads);
+
+/// Adds a rate at a point to Loads::sub_cell_excess. The sub-cells that hold it share it equally.
+template <int dim>
+void add_point_excess(const DualData<dim> &data, const Location<dim> &at, double rate,
+                      Loads &loads) {
+  const unsigned int n = data.reference.n_vertices();
+  const double share = 1. / static_cast<double>(std::bitset<8>(at.sub_cells).count());
+  for (unsigned int v = 0; v < n; ++v)
+    loads.sub_cell_excess[std::size_t{at.cell} * n + v] +=
+        rate * ((at.sub_cells >> v & 1U) * share - data.reference.hat(v, at.unit_point));
+}
 
 /// The entry of a list for a boundary id, or null.
 template <int dim>

@@ -126,6 +126,13 @@ public:
     return {};
   }
 
+  /// The sub-cells that a link joins, by their vertices in the term's first and last cell. Only for
+  /// terms with a block of A.
+  virtual std::array<unsigned int, 2> link_vertices(unsigned int /*index*/,
+                                                    unsigned int /*link*/) const {
+    return {no_index, no_index};
+  }
+
   virtual void multiply(unsigned int index, const CellScaling &scaling,
                         const LocalProduct &product) const = 0;
 

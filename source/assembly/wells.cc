@@ -206,11 +206,12 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
             rate * (claim / sum_of_claims(point.volume_claims));
     for (const auto &[holder, claim] : point.cell_claims)
       if (const auto [rank, cell] = holder; rank == data.communicator.rank()) {
-        const Point<dim> unit = locator.locate_in(cell, rule.points[q]).unit_point;
+        const Location<dim> at = locator.locate_in(cell, rule.points[q]);
         const double share = claim / sum_of_claims(point.cell_claims);
         for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
           loads.galerkin.local_element(data.dofs_of(cell)[i]) +=
-              rate * share * data.element.shape_value(i, unit);
+              rate * share * data.element.shape_value(i, at.unit_point);
+        add_point_excess(data, at, rate * share, loads);
       }
   }
   for (const auto &[volume, rate] : volume_rates)

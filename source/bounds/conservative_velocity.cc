@@ -10,7 +10,7 @@ ConservativeVelocity<dim>::ConservativeVelocity(const FlowSolution<dim> &solutio
   unsigned int iterations = 0;
   const auto &state = solution.internal_data();
   const auto built = std::make_shared<internal::Reconstruction<dim>>(
-      state, internal::flow_without_bridges(state, {}, iterations));
+      state, internal::flow_of_a_gradient(state, {}, iterations));
   built->n_iterations = iterations;
   reconstruction = built;
 }

@@ -266,25 +266,27 @@ Tensor<1, dim> Reconstruction<dim>::value(const Location<dim> &location) const {
 
 template <int dim>
 std::shared_ptr<const FlowState<dim>>
-flow_without_bridges(const std::shared_ptr<const FlowState<dim>> &state,
-                     const SolveOptions &options, unsigned int &n_iterations) {
+flow_of_a_gradient(const std::shared_ptr<const FlowState<dim>> &state, const SolveOptions &options,
+                   unsigned int &n_iterations) {
   const Discretization<dim> &with = reconstructible(state)->discretization;
-  if (!with.bridges)
+  if (!with.bridges && !state->is_equilibrated)
     return state;
-  FlowSolver<dim> solver(std::make_shared<Discretization<dim>>(
-                             with.shared_data, with.model, Discretization<dim>::Bridges::left_out),
-                         options);
+  FlowSolver<dim> solver(
+      !with.bridges ? state->shared_discretization
+                    : std::make_shared<Discretization<dim>>(with.shared_data, with.model,
+                                                            Discretization<dim>::Bridges::left_out),
+      options);
   auto flow = solver.solve();
   n_iterations += solver.n_iterations();
   return flow;
 }
 
 template std::shared_ptr<const FlowState<2>>
-flow_without_bridges(const std::shared_ptr<const FlowState<2>> &, const SolveOptions &,
-                     unsigned int &);
+flow_of_a_gradient(const std::shared_ptr<const FlowState<2>> &, const SolveOptions &,
+                   unsigned int &);
 template std::shared_ptr<const FlowState<3>>
-flow_without_bridges(const std::shared_ptr<const FlowState<3>> &, const SolveOptions &,
-                     unsigned int &);
+flow_of_a_gradient(const std::shared_ptr<const FlowState<3>> &, const SolveOptions &,
+                   unsigned int &);
 template class Reconstruction<2>;
 template class Reconstruction<3>;
 

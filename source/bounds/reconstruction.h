@@ -66,11 +66,11 @@ private:
   double rate = 0;
 };
 
-/// The state itself, unless it has bridges. Then the flow without them, and the iterations that it
-/// took are added. Collective.
+/// The state itself, unless it has bridges or equilibrated fluxes, which no pressure's gradient
+/// has. Then the flow without them, and the iterations that it took are added. Collective.
 template <int dim>
 std::shared_ptr<const FlowState<dim>>
-flow_without_bridges(const std::shared_ptr<const FlowState<dim>> &state,
-                     const SolveOptions &options, unsigned int &n_iterations);
+flow_of_a_gradient(const std::shared_ptr<const FlowState<dim>> &state, const SolveOptions &options,
+                   unsigned int &n_iterations);
 
 } // namespace dualflux::internal

@@ -1,6 +1,7 @@
 #include <dualflux/fields/flow_solution.h>
 
 #include "assembly/block_access.h"
+#include "fields/boundary_reactions.h"
 #include "fields/contact_flow.h"
 #include "fields/error_norms.h"
 #include "fields/point_values.h"
@@ -128,6 +129,14 @@ double FlowSolution<dim>::boundary_outflow(dealii::types::boundary_id id) const 
   double sum = 0;
   data.for_each_boundary_face(id, [&](unsigned int f) { sum += state->fluxes[f]; });
   return data.communicator.sum(sum);
+}
+
+template <int dim>
+double FlowSolution<dim>::boundary_reaction(dealii::types::boundary_id id) const {
+  const unsigned int number = state->discretization.boundary_number(id);
+  if (!state->reactions)
+    state->reactions = internal::boundary_reactions(*internal_data());
+  return state->reactions.value()[number];
 }
 
 template <int dim>

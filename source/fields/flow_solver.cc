@@ -7,13 +7,22 @@ namespace dualflux::internal {
 template <int dim>
 FlowSolver<dim>::FlowSolver(std::shared_ptr<const Discretization<dim>> discretization,
                             const SolveOptions &options)
-    : with_multipliers(options.with_multipliers), system(std::move(discretization)),
-      data(system.data), driver(system.discretization->shared_data, options) {}
+    : with_multipliers(options.with_multipliers), equilibrates(options.equilibrates),
+      multigrid(options.iteration.multigrid), system(std::move(discretization)), data(system.data),
+      driver(system.discretization->shared_data, options) {
+  if (equilibrates && data.has_chosen_volumes)
+    refuse("Equilibrated fluxes balance every vertex volume. Leave out the chosen control volumes, "
+           "or use the conservative method.");
+}
 
 template <int dim>
 void FlowSolver<dim>::set_discretization(
     std::shared_ptr<const Discretization<dim>> discretization) {
   Assert(&discretization->data == &data, dealii::ExcMessage("The dual mesh must stay the same."));
+  if (discretization != system.discretization) {
+    closure.reset();
+    equilibration.reset();
+  }
   system.discretization = std::move(discretization);
 }
 
@@ -29,11 +38,51 @@ std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(const CellScaling &
   system.discretization->integrate_stiffness();
   system.scaling = scaling;
   driver.prepare_and_solve(*this, system);
+  take_rounded_pressure();
+  if (equilibrates)
+    equilibrate();
   state->pressure.zero_out_ghost_values();
-  state->pressure = driver.solution().block(0);
   state->multiplier = driver.solution().block(1);
   null_space().normalize(state->pressure, state->multiplier);
   return std::exchange(state, nullptr);
+}
+
+template <int dim>
+void FlowSolver<dim>::take_rounded_pressure() {
+  if (!state->lost_digits)
+    return;
+  // The state still has the pressure from before the corrections.
+  const DistributedVector &rounded = driver.solution().block(0);
+  DistributedVector &lost = *state->lost_digits;
+  for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
+    lost.local_element(i) += state->pressure.local_element(i) - rounded.local_element(i);
+  std::copy(rounded.begin(), rounded.end(), state->pressure.begin());
+  data.distribute(lost, true);
+  data.distribute(state->pressure, false);
+  lost.update_ghost_values();
+  state->pressure.update_ghost_values();
+}
+
+template <int dim>
+void FlowSolver<dim>::equilibrate() {
+  if (!equilibration)
+    equilibration.emplace(system.discretization);
+  equilibration->apply(*state);
+  if (!closure)
+    closure.emplace(data, system.discretization->components, equilibration->face_conductances(),
+                    driver.type(), multigrid);
+  DistributedVector deficit(data.volumes);
+  n_closing_iterations = 0;
+  double imbalance = read_deficit(deficit);
+  for (double previous = infinity; imbalance > balance_target && imbalance < previous / 2;) {
+    previous = imbalance;
+    null_space().make_volume_load_consistent(deficit);
+    n_closing_iterations +=
+        closure->add_fluxes(deficit, 0.3 * balance_target / imbalance, state->fluxes);
+    state->evaluate_balance();
+    imbalance = read_deficit(deficit);
+  }
+  check_balance(imbalance);
 }
 
 /// The middle of the given pressures.
@@ -121,6 +170,9 @@ double FlowSolver<dim>::correct_balance(const SystemVector &correction,
   const std::vector<double> fluxes = system.face_fluxes(correction.block(0), Data::left_out);
   for (std::size_t f = 0; f < fluxes.size(); ++f)
     state->fluxes[f] += fluxes[f];
+  if (!state->lost_digits)
+    state->lost_digits.emplace(data.dofs);
+  *state->lost_digits += correction.block(0);
   state->evaluate_balance();
   return read_deficit(deficit);
 }

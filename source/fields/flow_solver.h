@@ -1,6 +1,7 @@
 #pragma once
 
-#include "fields/flow_state.h"
+#include "fields/equilibration.h"
+#include "solvers/flux_closure.h"
 #include "solvers/solve_driver.h"
 
 namespace dualflux::internal {
@@ -24,7 +25,7 @@ public:
 
   SolverType type() const { return driver.type(); }
   /// Of the last solve.
-  unsigned int n_iterations() const { return driver.n_iterations(); }
+  unsigned int n_iterations() const { return driver.n_iterations() + n_closing_iterations; }
 
 private:
   NullSpace<dim> null_space() const override { return {data, system.discretization->components}; }
@@ -39,11 +40,17 @@ private:
     return state->relative_to_throughput(rate);
   }
   double read_deficit(DistributedVector &deficit) const;
+  void take_rounded_pressure();
+  void equilibrate();
 
-  const bool with_multipliers;
+  const bool with_multipliers, equilibrates;
+  const IterationSettings::Multigrid multigrid;
   SystemOperator<dim> system;
   const DualData<dim> &data;
   SolveDriver<dim> driver;
+  std::optional<Equilibration<dim>> equilibration;
+  std::optional<FluxClosure<dim>> closure;
+  unsigned int n_closing_iterations = 0;
   /// The flow that the present solve is balancing.
   std::shared_ptr<FlowState<dim>> state;
 };

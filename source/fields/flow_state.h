@@ -31,7 +31,13 @@ struct FlowState {
   const DualData<dim> &data;
   const CellScaling scaling;
   DistributedVector pressure, multiplier, imbalance;
+  /// What the solver found below the last digit of the pressure, with all entries set.
+  std::optional<DistributedVector> lost_digits;
   std::vector<double> fluxes;
+  /// Whether the fluxes are not those of the pressure's gradient.
+  bool is_equilibrated = false;
+  /// By boundary number, once they have been asked for.
+  mutable std::optional<std::vector<double>> reactions;
   double throughput = 0;
   double max_relative_imbalance = 0;
 

@@ -111,10 +111,12 @@ template <int dim>
 std::shared_ptr<Reconstruction<dim>>
 sharpest_reconstruction(const DarcyProblem<dim> &problem,
                         const std::shared_ptr<const FlowState<dim>> &state) {
-  const SolveOptions options = solve_options_of(problem);
+  SolveOptions options = solve_options_of(problem);
+  if (std::exchange(options.equilibrates, false))
+    options.with_multipliers = true;
   unsigned int n_iterations = 0;
   auto best = std::make_shared<Reconstruction<dim>>(
-      state, flow_without_bridges(state, options, n_iterations));
+      state, flow_of_a_gradient(state, options, n_iterations));
   best->n_iterations = n_iterations;
   if (!best->obstacle.empty())
     return best;

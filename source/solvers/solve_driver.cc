@@ -4,8 +4,7 @@ namespace dualflux::internal {
 
 namespace {
 
-/// Relative to the scale of the flow: the imbalance aimed at, and the one that counts as a failure.
-constexpr double balance_target = 1e-14;
+/// Over the throughput: the imbalance above which a solve has failed.
 constexpr double balance_limit = 1e-10;
 
 /// In unknowns, from timings of Q2 on boxes. A single solve is direct, and so exact, while that
@@ -34,6 +33,14 @@ SolverType choose_solver(const DualData<dim> &data, const SolveOptions &options)
 }
 
 } // namespace
+
+void check_balance(double imbalance) {
+  if (!(imbalance <= balance_limit))
+    throw SolverError(concatenate(
+        "The solver could not balance the control volumes: the worst is off by ", imbalance,
+        " of the throughput. Use the direct solver, or reduce the contrast in mobility by removing "
+        "nearly impermeable cells."));
+}
 
 template <int dim>
 SolveDriver<dim>::SolveDriver(std::shared_ptr<const DualData<dim>> dual_data, SolveOptions given)
@@ -166,14 +173,9 @@ void SolveDriver<dim>::restore_balance(LinearSystem<dim> &system, SystemVector &
     x += correction;
     imbalance = system.correct_balance(correction, deficit.block(1));
   }
-  if (imbalance <= balance_limit)
-    return;
-  if (data.has_chosen_volumes)
+  if (data.has_chosen_volumes && !(imbalance <= balance_limit))
     refuse_dependent_constraints();
-  throw SolverError(concatenate(
-      "The solver could not balance the control volumes: the worst is off by ", imbalance,
-      " of the throughput. Use the direct solver, or reduce the contrast in mobility by removing "
-      "nearly impermeable cells."));
+  check_balance(imbalance);
 }
 
 template <int dim>

@@ -12,7 +12,15 @@ struct SolveOptions {
   IterationSettings iteration;
   /// Whether many solves will follow each other, which favours iterating.
   bool is_series = false;
+  /// Whether a FlowSolver balances Galerkin's fluxes afterwards.
+  bool equilibrates = false;
 };
+
+/// Over the throughput: the imbalance at which corrections stop.
+constexpr double balance_target = 1e-14;
+
+/// Throws a SolverError if corrections have left more than rounding.
+void check_balance(double imbalance);
 
 /// Solves block systems on one dual mesh, one after the other, and balances them to rounding. It
 /// keeps the last solution, the direct solver's ordering and the preconditioner between them. All

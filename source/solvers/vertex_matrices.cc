@@ -1,16 +1,13 @@
 #include "solvers/vertex_matrices.h"
 
+#include "assembly/vertex_hats.h"
+
 namespace dualflux::internal {
 
 template <int dim>
 RowMajorMatrix cell_prolongation(const DualData<dim> &data) {
-  RowMajorMatrix hats(data.dofs_per_cell, data.reference.n_vertices());
-  for (unsigned int i = 0; i < hats.rows(); ++i)
-    for (unsigned int v = 0; v < hats.cols(); ++v) {
-      const double value = data.reference.hat(v, data.element.unit_support_point(i));
-      hats(i, v) = std::abs(value) > 100 * epsilon ? value : 0.;
-    }
-  return hats;
+  return RowMajorMatrix::Map(VertexHats(data).values.data(), data.dofs_per_cell,
+                             data.reference.n_vertices());
 }
 
 template <int dim>

@@ -1,5 +1,6 @@
 #include "solvers/vertex_space.h"
 
+#include "solvers/regular_rows.h"
 #include "solvers/row_assembly.h"
 #include "solvers/vertex_matrices.h"
 
@@ -33,8 +34,9 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
         });
   }
   // Chosen volumes are numbered otherwise, but lie in the same parts.
-  make_regular(rows, system.data.has_chosen_volumes ? data.components
-                                                    : system.discretization->components);
+  scale = make_regular(
+      data, system.data.has_chosen_volumes ? data.components : system.discretization->components,
+      rows);
   multigrid = Multigrid::create(kind, std::move(rows), *data.volumes, dim);
 }
 
@@ -81,40 +83,6 @@ void VertexSpace<dim>::build_prolongation(const Lists<Weighted> &expansion) {
               add(dof, Weighted{term.index, hats(i, v) * term.weight});
       }
   });
-}
-
-/// Scales the matrix to order one, and makes it regular: unit rows at given pressures, and a
-/// doubled diagonal at the stiffest vertex of each closed component.
-template <int dim>
-void VertexSpace<dim>::make_regular(Lists<Weighted> &rows, const Components &components) {
-  const DualData<dim> &data = *vertices;
-  const auto diagonal = [&](unsigned int v) -> double & {
-    return std::find_if(&rows.items[rows.starts[v]], rows.items.data() + rows.starts[v + 1],
-                        [v](const Weighted &entry) { return entry.index == v; })
-        ->weight;
-  };
-  const std::size_t n = components.size();
-  std::vector<double> largest(n, 0.);
-  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
-    largest[components.of_volume[v]] = std::max(largest[components.of_volume[v]], diagonal(v));
-  data.communicator.reduce(largest, MPI_MAX);
-  std::vector<double> anchors(n, infinity);
-  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
-    if (const unsigned int part = components.of_volume[v]; diagonal(v) == largest[part])
-      anchors[part] = std::min<double>(anchors[part], data.volumes->local_to_global(v));
-  data.communicator.reduce(anchors, MPI_MIN);
-
-  const double top = *std::max_element(largest.begin(), largest.end());
-  scale = top > 0 ? 1 / top : 1.;
-  for (Weighted &entry : rows.items)
-    entry.weight *= scale;
-  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
-    const unsigned int part = components.of_volume[v];
-    if (data.volume_kinds[v] != VolumeKind::constrained)
-      diagonal(v) = 1;
-    else if (components[part].is_closed && anchors[part] == data.volumes->local_to_global(v))
-      diagonal(v) *= 2;
-  }
 }
 
 template <int dim>

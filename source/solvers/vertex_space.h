@@ -29,7 +29,6 @@ public:
 private:
   Lists<Weighted> expand_vertices() const;
   void build_prolongation(const Lists<Weighted> &expansion);
-  void make_regular(Lists<Weighted> &rows, const Components &components);
 
   /// The dual mesh with one volume per vertex, whatever volumes the system has.
   std::shared_ptr<const DualData<dim>> vertices;

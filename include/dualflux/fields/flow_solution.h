@@ -89,6 +89,12 @@ public:
   /// @throws InputError if no face has that id.
   double boundary_outflow(dealii::types::boundary_id id) const;
 
+  /// The same rate from the residual of the pressure equations. It has order 2r where the pressure
+  /// is given, and is the given outflow elsewhere. If it differs much from boundary_outflow(), the
+  /// mesh is too coarse. Collective.
+  /// @throws InputError if no face has that id.
+  double boundary_reaction(dealii::types::boundary_id id) const;
+
   /// ½∫Λ∇p·∇p minus the work of the loads. Collective.
   double energy() const;
 

@@ -9,7 +9,10 @@ enum class Method {
   /// Minimises the energy among the functions that balance on every control volume.
   conservative,
   /// The usual continuous finite elements, for comparison.
-  galerkin
+  galerkin,
+  /// Galerkin's pressure, with fluxes that are made to balance cell by cell. They are the more
+  /// accurate at even degrees, but not those of the pressure's gradient.
+  equilibrated
 };
 
 /// What a solve took. Times are wall seconds.

@@ -12,7 +12,9 @@ const std::vector<SectionDeclaration> &declarations() {
        "",
        {{"Dimension", "", "2 or 3. By default that of the mesh file, or 2 for a box."},
         {"Degree", "2", "The degree of the pressure, from 1 to 12."},
-        {"Method", "conservative", "conservative, or galerkin for comparison."},
+        {"Method", "conservative",
+         "conservative; equilibrated, for Galerkin's pressure with balanced fluxes; or galerkin, "
+         "for comparison."},
         {"Source", "0", "A field: injected volume per volume and second."}}},
       {"Mesh",
        Naming::never,

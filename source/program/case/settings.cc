@@ -127,8 +127,8 @@ void Settings<dim>::read_flow(const CaseFile &case_file) {
 template <int dim>
 void Settings<dim>::read_solver(const CaseFile &case_file) {
   const Section &solver = case_file["Solver"];
-  options.method =
-      static_cast<Method>(read_choice(case_file[""]["Method"], {"conservative", "galerkin"}));
+  options.method = static_cast<Method>(
+      read_choice(case_file[""]["Method"], {"conservative", "galerkin", "equilibrated"}));
   options.solver =
       static_cast<SolverType>(read_choice(solver["Type"], {"auto", "direct", "iterative"}));
   options.iteration.tolerance = read_positive_number(solver["Tolerance"]);
@@ -205,6 +205,7 @@ void Settings<dim>::check_combinations(const CaseFile &case_file) const {
         "It is written with the fields. Set Fields = true, or remove this key.");
   const bool has_chosen_volumes = cell_label || options.control_volumes.vertex_label;
   const std::vector<std::pair<bool, const Entry *>> needs_vertex_volumes = {
+      {options.method == Method::equilibrated, &case_file[""]["Method"]},
       {wants_bound, &output["Error bound"]},
       {n_streamlines > 0, &output["Streamlines"]},
       {wants_time_of_flight, &output["Time of flight"]},

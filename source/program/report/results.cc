@@ -1,6 +1,7 @@
 #include "program/report/results.h"
 
 #include "fields/flow_state.h"
+#include "program/case/text.h"
 
 namespace dualflux::program {
 
@@ -51,9 +52,40 @@ void record_imbalance(const FlowSolution<dim> &flow, Results &results) {
   }
   results.report.line("Imbalance", rounded(imbalance, 2), " of the throughput (",
                       rounded(flow.throughput(), 6), " m^3/s) in the worst control volume");
-  if (of_rounded > std::max(1000 * imbalance, 1e-10))
+  if (!flow.internal_data()->is_equilibrated && of_rounded > std::max(1000 * imbalance, 1e-10))
     results.report.line("", rounded(of_rounded, 2),
                         " if the fluxes are recomputed from the pressure as it is stored");
+}
+
+template <int dim>
+void record_boundary_rates(const Settings<dim> &settings, const FlowSolution<dim> &flow,
+                           Results &results) {
+  results.summary["boundary_outflow"] = Summary::object();
+  results.summary["boundary_reaction"] = Summary::object();
+  std::vector<std::string> doubtful;
+  for (unsigned int i = 0; i < settings.boundary_names.size(); ++i) {
+    const std::string &name = settings.boundary_names[i];
+    const double rate = settings.has_faces[i] ? flow.boundary_outflow(i + 1) : 0;
+    const double reaction = settings.has_faces[i] ? flow.boundary_reaction(i + 1) : 0;
+    results.summary["boundary_outflow"][name] = rate;
+    results.summary["boundary_reaction"][name] = reaction;
+    const bool differs =
+        flow.throughput() > 0 && std::abs(reaction - rate) > 1e-8 * flow.throughput();
+    results.report.line("Outflow", name, ": ", rounded(rate, 8), " m^3/s",
+                        differs ? "; its reaction is " + rounded(reaction, 8) : "");
+    // Where inflow and outflow cancel, a share of the net rate means nothing.
+    if (differs &&
+        std::abs(reaction - rate) > std::max(0.1 * std::abs(reaction), 1e-3 * flow.throughput()))
+      doubtful.push_back(name);
+  }
+  if (!doubtful.empty())
+    record_warning("The outflow differs from the reaction by over 10% on " + joined(doubtful) +
+                       ", so the mesh is too coarse for this rock. The reaction is usually the "
+                       "better rate. Refine the mesh" +
+                       (settings.options.method == Method::equilibrated
+                            ? "."
+                            : ", or set Method = equilibrated, whose fluxes follow it."),
+                   results);
 }
 
 /// Without sources or gravity, the true pressure lies between the given ones.
@@ -173,12 +205,7 @@ void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
                 results);
   }
 
-  Summary &outflows = results.summary["boundary_outflow"] = Summary::object();
-  for (unsigned int i = 0; i < settings.boundary_names.size(); ++i) {
-    const double rate = settings.has_faces[i] ? flow.boundary_outflow(i + 1) : 0;
-    outflows[settings.boundary_names[i]] = rate;
-    results.report.line("Outflow", settings.boundary_names[i], ": ", rounded(rate, 8), " m^3/s");
-  }
+  record_boundary_rates(settings, flow, results);
   record_probes(case_file["Output"]["Probes"], settings, flow, results);
   if (settings.exact_pressure)
     record_errors(settings, flow, results);

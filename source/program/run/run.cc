@@ -135,9 +135,10 @@ private:
     seconds.update({{"setup", statistics.setup_seconds},
                     {"assembly", statistics.assembly_seconds},
                     {"solve", statistics.solve_seconds}});
+    const std::array method_names = {"Conservative", "Galerkin", "Equilibrated"};
     results.summary["solver"] = {{"type", is_direct ? "direct" : "iterative"}};
     results.report.line(
-        "Solver", settings.options.method == Method::galerkin ? "Galerkin, " : "Conservative, ",
+        "Solver", method_names.at(static_cast<std::size_t>(settings.options.method)), ", ",
         is_direct ? "direct" : std::to_string(statistics.iterations) + " iterations", ", ",
         duration_text(statistics.solve_seconds));
   }

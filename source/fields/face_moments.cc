@@ -1,0 +1,139 @@
+#include "fields/face_moments.h"
+
+namespace dualflux::internal {
+
+namespace {
+
+/// The axis along which a sub-cell lies on a face of its cell; dim if it does not.
+template <int dim>
+unsigned int axis_towards(const SubCell<dim> &sub_cell, unsigned int face) {
+  return std::find(sub_cell.cell_face.begin(), sub_cell.cell_face.end(), face) -
+         sub_cell.cell_face.begin();
+}
+
+template <int dim>
+std::vector<unsigned int> vertices_by_face(const DualData<dim> &data) {
+  std::vector<unsigned int> vertices;
+  for (const unsigned int face : data.element.reference_cell().face_indices())
+    for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+      if (axis_towards(data.reference.sub_cells[v], face) < dim)
+        vertices.push_back(v);
+  return vertices;
+}
+
+} // namespace
+
+template <int dim>
+FaceMoments<dim>::FaceMoments(const Discretization<dim> &discretization,
+                              const std::vector<SymmetricTensor<2, dim>> &metrics)
+    : discretization(discretization), data(discretization.data),
+      row_vertices(vertices_by_face(data)),
+      rows_per_face(row_vertices.size() / data.element.reference_cell().n_faces()),
+      matrices(data, discretization.model, form(), true) {
+  for (const unsigned int face : data.element.reference_cell().face_indices()) {
+    const SubCell<dim> &sub_cell = data.reference.sub_cells[row_vertices[face * rows_per_face]];
+    reference_normals.push_back(sub_cell.side_rule(axis_towards(sub_cell, face), 0, 1).areas[0]);
+  }
+  if (data.has_periodicity) {
+    is_tied.resize(data.n_local_dofs());
+    for (unsigned int i = 0; i < data.masters.size(); ++i)
+      if (data.masters[i].size() == 1)
+        is_tied[data.constrained_dofs[i]] = is_tied[data.masters[i][0].index] = true;
+  }
+  faces.reserve(data.n_owned_cells * reference_normals.size());
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+    for (unsigned int face = 0; face < reference_normals.size(); ++face)
+      faces.push_back(describe_face(c, face, metrics));
+}
+
+template <int dim>
+WeakForm<dim> FaceMoments<dim>::form() const {
+  // The flux has degree r along a face, and the hat function one.
+  const unsigned int n_points = data.element.degree / 2 + 1 + data.element.degree % 2;
+  WeakForm<dim> moments = {
+      {}, static_cast<unsigned int>(row_vertices.size()), rows_per_face, {}, {}, true};
+  for (unsigned int row = 0; row < row_vertices.size(); ++row) {
+    const unsigned int face = row / rows_per_face;
+    const SubCell<dim> &sub_cell = data.reference.sub_cells[row_vertices[row]];
+    const SurfaceRule<dim> rule = sub_cell.side_rule(axis_towards(sub_cell, face), 0, n_points);
+    for (unsigned int q = 0; q < rule.points.size(); ++q) {
+      moments.points.push_back(rule.points[q]);
+      moments.first_rows.push_back(face * rows_per_face);
+      for (unsigned int other = face * rows_per_face; other < (face + 1) * rows_per_face; ++other)
+        moments.tests.push_back(
+            ((other == row ? 1 : 0) - data.reference.hat(row_vertices[other], rule.points[q])) *
+            rule.areas[q]);
+    }
+  }
+  return moments;
+}
+
+template <int dim>
+auto FaceMoments<dim>::describe_face(unsigned int c, unsigned int face,
+                                     const std::vector<SymmetricTensor<2, dim>> &metrics) const
+    -> Face {
+  const CellIterator<dim> cell = data.cells[c];
+  if (cell->at_boundary(face)) {
+    const unsigned int *vertices = &row_vertices[std::size_t{face} * rows_per_face];
+    const auto has_image = [&](unsigned int v) { return is_tied[data.dofs_of(c)[v]]; };
+    const bool is_periodic =
+        data.has_periodicity && (cell->has_periodic_neighbor(face) ||
+                                 std::all_of(vertices, vertices + rows_per_face, has_image));
+    return {no_index, {}, is_periodic || discretization.has_given_pressure(c, face) ? 1. : 0.};
+  }
+  const CellIterator<dim> neighbor = cell->neighbor(face);
+  if (neighbor->has_children() || cell->neighbor_is_coarser(face))
+    return {no_index, {}, 1};
+
+  Face result = {data.number_of(neighbor), {}, 1};
+  const unsigned int their_face = cell->neighbor_of_neighbor(face);
+  for (unsigned int k = 0; k < rows_per_face; ++k) {
+    const unsigned int dof = data.dofs_of(c)[row_vertices[face * rows_per_face + k]];
+    unsigned int row = their_face * rows_per_face;
+    while (data.dofs_of(result.neighbor)[row_vertices[row]] != dof)
+      ++row;
+    AssertIndexRange(row, (their_face + 1) * rows_per_face);
+    result.rows[k] = row;
+  }
+  const auto conductance = [&](unsigned int of_cell, unsigned int at_face) {
+    return reference_normals[at_face] * (metrics[of_cell] * reference_normals[at_face]);
+  };
+  result.ratio = conductance(result.neighbor, their_face) / conductance(c, face);
+  return result;
+}
+
+template <int dim>
+void FaceMoments<dim>::add(const DistributedVector &pressure, const CellScaling &scaling, Data with,
+                           std::vector<double> &sub_cells) const {
+  const std::size_t n_rows = row_vertices.size();
+  std::vector<double> one_sided(data.cells.size() * n_rows, 0.);
+  std::vector<double> differences(data.dofs_per_cell);
+  for (unsigned int c = 0; c < data.cells.size(); ++c) {
+    double *moments = &one_sided[c * n_rows];
+    read_differences(pressure.begin(), data.dof_range(c), differences.data());
+    matrices.add_product(c, scaling.factor(c), differences.data(), moments);
+    if (const double *pull = with == Data::included ? matrices.gravity(c) : nullptr)
+      for (unsigned int row = 0; row < n_rows; ++row)
+        moments[row] +=
+            scaling.factor(c) * scaling.density(c, discretization.model.density) * pull[row];
+  }
+
+  const Face *face = faces.data();
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+    for (unsigned int first = 0; first < n_rows; first += rows_per_face, ++face) {
+      const bool is_shared = face->neighbor != no_index;
+      const double ratio =
+          is_shared ? face->ratio * scaling.factor(face->neighbor) / scaling.factor(c) : 0.;
+      const double own_weight = is_shared ? ratio / (1 + ratio) : face->ratio;
+      const double other_weight = 1 / (1 + ratio);
+      for (unsigned int k = 0; k < rows_per_face; ++k)
+        sub_cells[std::size_t{c} * data.reference.n_vertices() + row_vertices[first + k]] +=
+            own_weight * one_sided[c * n_rows + first + k] -
+            (is_shared ? other_weight * one_sided[face->neighbor * n_rows + face->rows[k]] : 0.);
+    }
+}
+
+template class FaceMoments<2>;
+template class FaceMoments<3>;
+
+} // namespace dualflux::internal

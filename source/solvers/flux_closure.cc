@@ -1,0 +1,117 @@
+#include "solvers/flux_closure.h"
+
+#include "solvers/regular_rows.h"
+
+#include <deal.II/lac/solver_cg.h>
+
+namespace dualflux::internal {
+
+template <int dim>
+FluxClosure<dim>::FluxClosure(const DualData<dim> &data, const Components &components,
+                              std::vector<double> face_conductances, SolverType type,
+                              IterationSettings::Multigrid kind)
+    : data(data), conductances(std::move(face_conductances)) {
+  const auto is_unknown = [&](unsigned int v) {
+    return data.volume_kinds[v] == VolumeKind::constrained;
+  };
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
+    const std::size_t diagonal = rows.items.size();
+    rows.items.push_back({v, 0.});
+    for (const unsigned int f : data.volume_faces[v])
+      if (const auto &face = data.faces[f]; is_unknown(v) && conductances[f] > 0) {
+        rows.items[diagonal].weight += conductances[f];
+        if (const unsigned int other = face.inside == v ? face.outside : face.inside;
+            is_unknown(other))
+          rows.items.push_back({other, -conductances[f]});
+      }
+    rows.close_list();
+  }
+  scale = make_regular(data, components, rows);
+  // Periodicity can merge a whole part into one volume.
+  for (unsigned int v = 0; v < rows.size(); ++v)
+    if (double &diagonal = rows.items[rows.starts[v]].weight; diagonal == 0)
+      diagonal = 1;
+  if (type == SolverType::direct)
+    factorize();
+  else
+    multigrid = Multigrid::create(kind, rows, *data.volumes, dim);
+}
+
+template <int dim>
+void FluxClosure<dim>::factorize() {
+  std::vector<MatrixEntry> entries;
+  for (unsigned int v = 0; v < rows.size(); ++v)
+    for (const Weighted &entry : rows[v])
+      entries.push_back({data.volumes->local_to_global(v),
+                         data.volumes->local_to_global(entry.index), entry.weight});
+  entries = data.communicator.gather(std::move(entries));
+  data.communicator.together([&] {
+    const std::size_t n = data.communicator.rank() == 0 ? data.volumes->size() : 0;
+    if (!lu.factorize(std::move(entries), n, std::vector<int>(n, -1), false))
+      throw SolverError(
+          "The fluxes cannot be balanced. Lower the contrast in mobility below 1e15.");
+  });
+}
+
+template <int dim>
+void FluxClosure<dim>::solve_gathered(DistributedVector &potentials,
+                                      const DistributedVector &load) const {
+  // The ranks own the volumes in their order.
+  auto parts = data.communicator.template exchange<double>({{0U, {load.begin(), load.end()}}});
+  data.communicator.together([&] {
+    std::vector<double> all;
+    for (const auto &[rank, part] : parts)
+      all.insert(all.end(), part.begin(), part.end());
+    lu.solve(all);
+    const double *next = all.data();
+    for (auto &[rank, part] : parts) {
+      std::copy_n(next, part.size(), part.begin());
+      next += part.size();
+    }
+  });
+  const std::vector<double> mine = std::move(data.communicator.exchange(std::move(parts))[0]);
+  std::copy(mine.begin(), mine.end(), potentials.begin());
+}
+
+template <int dim>
+void FluxClosure<dim>::vmult(DistributedVector &result, const DistributedVector &potentials) const {
+  potentials.update_ghost_values();
+  for (unsigned int v = 0; v < rows.size(); ++v) {
+    double sum = 0;
+    for (const Weighted &entry : rows[v])
+      sum += entry.weight * potentials.local_element(entry.index);
+    result.local_element(v) = sum;
+  }
+  potentials.zero_out_ghost_values();
+}
+
+template <int dim>
+unsigned int FluxClosure<dim>::add_fluxes(const DistributedVector &outflows, double reduction,
+                                          std::vector<double> &fluxes) const {
+  constexpr unsigned int max_iterations = 200;
+  DistributedVector load(outflows);
+  load *= scale;
+  DistributedVector potentials(data.volumes);
+  dealii::ReductionControl control(max_iterations, 0., std::max(reduction, 1e-8), false, false);
+  if (!multigrid)
+    solve_gathered(potentials, load);
+  else
+    try {
+      dealii::PrimitiveVectorMemory<DistributedVector> memory;
+      dealii::SolverFlexibleCG<DistributedVector>(control, memory)
+          .solve(*this, potentials, load, *multigrid);
+    } catch (const dealii::SolverControl::NoConvergence &) {
+      // The caller measures the balance, and tries again from there.
+    }
+  potentials.update_ghost_values();
+  for (unsigned int f = 0; f < fluxes.size(); ++f)
+    if (const auto &face = data.faces[f]; conductances[f] > 0)
+      fluxes[f] += conductances[f] *
+                   (potentials.local_element(face.inside) - potentials.local_element(face.outside));
+  return multigrid ? control.last_step() : 0;
+}
+
+template class FluxClosure<2>;
+template class FluxClosure<3>;
+
+} // namespace dualflux::internal
