@@ -42,6 +42,41 @@ TEST(ParallelSeams, AgreeWithOneRankOnCubes) {
   expect_same_torn_flow<3>(turned.serial, turned.distributed, 1);
 }
 
+template <int dim>
+void expect_same_equilibrated_flow(const MeshPair<dim> &meshes, Tear tear) {
+  FlowModel<dim> model = flow_along_x<dim>(wild_mobility<dim>(1e3, 3));
+  model.source = [](const Point<dim> &x) { return 0.1 * x[1]; };
+  model.pressures.push_back({2, [](const Point<dim> &x) { return 1 - x[0]; }});
+  // The faces have other numbers on each partition, so this compares a weighted sum.
+  const auto moment_of = [](const SolvedTorn<dim> &solved) {
+    double sum = 0;
+    for (const auto &volume : solved.problem.dual_mesh().volume_iterators())
+      for (unsigned int f = 0; f < volume->n_faces(); ++f)
+        sum += std::abs(solved.flow.flux(volume->face(f))) *
+               std::exp(volume->face(f)->center().norm());
+    return sum;
+  };
+  const SolvedTorn<dim> expected(meshes.serial, 2, model, {tear, 4, {}},
+                                 solved_by<dim>(SolverType::direct, Method::equilibrated));
+  for (const SolverType type : {SolverType::direct, SolverType::iterative}) {
+    const SolvedTorn<dim> found(meshes.distributed, 2, model, {tear, 4, {}},
+                                solved_by<dim>(type, Method::equilibrated));
+    EXPECT_LT(found.flow.max_relative_imbalance(), balance_tolerance);
+    EXPECT_NEAR(sum_of_ranks(moment_of(found)) / moment_of(expected), 1, iterated_tolerance);
+    for (unsigned int id = 0; id < 3; ++id)
+      EXPECT_NEAR(found.flow.boundary_reaction(id), expected.flow.boundary_reaction(id),
+                  iterated_tolerance);
+  }
+}
+
+TEST(ParallelEquilibration, AgreesWithOneRank) {
+  for (const Tear tear : {Tear::none, Tear::contrasts}) {
+    expect_same_equilibrated_flow(MeshPair<2>({6, Cells::cubes, 0.1}, 0.6), tear);
+    expect_same_equilibrated_flow(MeshPair<2>({1}), tear);
+    expect_same_equilibrated_flow(MeshPair<3>({3}, 0.7), tear);
+  }
+}
+
 /// With one division there are fewer cells than ranks.
 TEST(ParallelSeams, AgreeWithOneRankOnSimplices) {
   for (const unsigned int n : {1U, 4U}) {

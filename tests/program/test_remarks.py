@@ -97,6 +97,14 @@ class Remarks(ProgramTest):
         self.assertIn("three values for each cell", self.remarks(*FILE, "Mesh/Cells=2"))
         self.assertEqual(self.solve(LEFT_TO_RIGHT, *FILE, "Mesh/Cells=3, 4")["warnings"], [])
 
+    def test_a_rate_that_its_reaction_contradicts(self):
+        oblique = ("Mesh/Cells=4", "Rock/Permeability=0.1473; 0.8537; 0.3532")
+        self.assertIn("Method = equilibrated", self.remarks(*oblique))
+        self.assertGreater(self.summary["boundary_reaction"]["xmax"], 0)
+        self.assertNotIn("reaction", self.remarks(*oblique, "Method=equilibrated"))
+        self.assert_close(self.summary["boundary_outflow"]["xmax"], self.summary["boundary_reaction"]["xmax"], 1e-9)
+        self.assertGreater(self.summary["boundary_outflow"]["xmax"], 0)
+
     def test_fractions_are_true_in_conditions(self):
         self.assert_close(self.rate(LEFT_TO_RIGHT, "Rock/Permeability=1 + (0.5 && 1) + 2*(0.25 || 0)"), 4, 1e-9)
 
