@@ -4,6 +4,27 @@
 
 namespace dualflux::internal {
 
+namespace {
+
+/// Of the mean drop in pressure across a face. Chosen so that the smooth example with a million
+/// unknowns takes the tree at the default tolerance.
+constexpr double harmless_share = 1e-5;
+
+/// Weighted by the conductances. Collective.
+template <int dim>
+double mean_drop(const FlowState<dim> &state, const std::vector<double> &conductances) {
+  std::vector<double> sums(2, 0.);
+  for (unsigned int v = 0; v < state.data.n_owned_volumes(); ++v)
+    for (const unsigned int f : state.data.volume_faces[v]) {
+      sums[0] += conductances[f] > 0 ? std::abs(state.fluxes[f]) : 0.;
+      sums[1] += conductances[f];
+    }
+  state.data.communicator.reduce(sums, MPI_SUM);
+  return sums[1] > 0 ? sums[0] / sums[1] : 0.;
+}
+
+} // namespace
+
 template <int dim>
 FlowSolver<dim>::FlowSolver(std::shared_ptr<const Discretization<dim>> discretization,
                             const SolveOptions &options)
@@ -71,14 +92,15 @@ void FlowSolver<dim>::equilibrate() {
   if (!closure)
     closure.emplace(data, system.discretization->components, equilibration->face_conductances(),
                     driver.type(), multigrid);
+  const double harmless_drop = harmless_share * mean_drop(*state, closure->conductances);
   DistributedVector deficit(data.volumes);
   n_closing_iterations = 0;
   double imbalance = read_deficit(deficit);
   for (double previous = infinity; imbalance > balance_target && imbalance < previous / 2;) {
     previous = imbalance;
     null_space().make_volume_load_consistent(deficit);
-    n_closing_iterations +=
-        closure->add_fluxes(deficit, 0.3 * balance_target / imbalance, state->fluxes);
+    n_closing_iterations += closure->add_fluxes(deficit, 0.3 * balance_target / imbalance,
+                                                harmless_drop, state->fluxes);
     state->evaluate_balance();
     imbalance = read_deficit(deficit);
   }

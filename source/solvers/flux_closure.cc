@@ -10,7 +10,26 @@ template <int dim>
 FluxClosure<dim>::FluxClosure(const DualData<dim> &data, const Components &components,
                               std::vector<double> face_conductances, SolverType type,
                               IterationSettings::Multigrid kind)
-    : data(data), conductances(std::move(face_conductances)) {
+    : conductances(std::move(face_conductances)), data(data), components(components), type(type),
+      kind(kind), tree(data, components) {}
+
+template <int dim>
+bool FluxClosure<dim>::add_tree_fluxes(const DistributedVector &outflows, double harmless_drop,
+                                       std::vector<double> &fluxes) const {
+  const std::vector<double> changes = tree.fluxes_for(outflows);
+  bool is_harmful = false;
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    for (const unsigned int f : data.volume_faces[v])
+      is_harmful = is_harmful || std::abs(changes[f]) > harmless_drop * conductances[f];
+  if (data.communicator.any(is_harmful))
+    return false;
+  for (std::size_t f = 0; f < fluxes.size(); ++f)
+    fluxes[f] += changes[f];
+  return true;
+}
+
+template <int dim>
+void FluxClosure<dim>::prepare_solver() {
   const auto is_unknown = [&](unsigned int v) {
     return data.volume_kinds[v] == VolumeKind::constrained;
   };
@@ -87,7 +106,12 @@ void FluxClosure<dim>::vmult(DistributedVector &result, const DistributedVector 
 
 template <int dim>
 unsigned int FluxClosure<dim>::add_fluxes(const DistributedVector &outflows, double reduction,
-                                          std::vector<double> &fluxes) const {
+                                          double harmless_drop, std::vector<double> &fluxes) {
+  if (add_tree_fluxes(outflows, harmless_drop, fluxes))
+    return 0;
+  if (!has_solver)
+    prepare_solver();
+  has_solver = true;
   constexpr unsigned int max_iterations = 200;
   DistributedVector load(outflows);
   load *= scale;

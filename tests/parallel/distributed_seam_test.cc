@@ -69,6 +69,18 @@ void expect_same_equilibrated_flow(const MeshPair<dim> &meshes, Tear tear) {
   }
 }
 
+TEST(ParallelEquilibration, BalancesAClosedDomainWithoutAFurtherSolve) {
+  const MeshPair<2> meshes({12, Cells::cubes, 0.1});
+  FlowModel<2> model;
+  model.wells = {{"in", {0.1, 0.2}, 1}, {"out", {0.9, 0.7}, -1}};
+  const Solved<2> plain(meshes.distributed, 2, model,
+                        solved_by<2>(SolverType::iterative, Method::galerkin));
+  const Solved<2> solved(meshes.distributed, 2, model,
+                         solved_by<2>(SolverType::iterative, Method::equilibrated));
+  EXPECT_LT(solved.flow.max_relative_imbalance(), 1e-14);
+  EXPECT_EQ(solved.problem.statistics().iterations, plain.problem.statistics().iterations);
+}
+
 TEST(ParallelEquilibration, AgreesWithOneRank) {
   for (const Tear tear : {Tear::none, Tear::contrasts}) {
     expect_same_equilibrated_flow(MeshPair<2>({6, Cells::cubes, 0.1}, 0.6), tear);
