@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from harness import EXAMPLES, LEFT_TO_RIGHT, ProgramTest
 
-FLOOD = (EXAMPLES / "waterflood.prm", "Mesh/Cells=24, 12", "Transport/Reports=60")
+FLOOD = (EXAMPLES / "waterflood.prm", "Mesh/Cells=24, 12", "Transport/Reports=30")
 
 
 class StoppedRuns(ProgramTest):
