@@ -113,7 +113,7 @@ struct WellHit {
   unsigned int cell;
   GlobalIndex volume;
   double mobility;
-  /// On a torn mesh, the sub-cell's claim on the rate of the point.
+  /// The sub-cell's claim on the rate of the point.
   double claim;
 };
 
@@ -123,13 +123,12 @@ struct WellPoint {
   std::map<std::pair<unsigned int, unsigned int>, double> cell_mobilities, cell_claims;
   std::map<GlobalIndex, double> volume_claims;
 
-  /// Volumes share the rate equally, and a continuous function may be tested in any one cell. On a
-  /// seam that would force the fluid into the tighter rock, so there the cells share by mobility.
+  /// Cells share the rate by mobility, which keeps it out of tight rock. Without seams the test
+  /// functions are continuous, and the volumes share it equally.
   void add(const WellHit &hit, bool is_torn) {
     cell_mobilities[{hit.rank, hit.cell}] = hit.mobility;
     volume_claims[hit.volume] = is_torn ? volume_claims[hit.volume] + hit.claim : 1.;
-    if (is_torn || cell_claims.empty())
-      cell_claims[{hit.rank, hit.cell}] += hit.claim;
+    cell_claims[{hit.rank, hit.cell}] += hit.claim;
   }
 
   double mean_mobility() const {

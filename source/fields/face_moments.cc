@@ -35,10 +35,11 @@ FaceMoments<dim>::FaceMoments(const Discretization<dim> &discretization,
     reference_normals.push_back(sub_cell.side_rule(axis_towards(sub_cell, face), 0, 1).areas[0]);
   }
   if (data.has_periodicity) {
-    is_tied.resize(data.n_local_dofs());
+    images.assign(data.n_local_dofs(), no_index);
     for (unsigned int i = 0; i < data.masters.size(); ++i)
       if (data.masters[i].size() == 1)
-        is_tied[data.constrained_dofs[i]] = is_tied[data.masters[i][0].index] = true;
+        images[data.constrained_dofs[i]] = images[data.masters[i][0].index] =
+            data.masters[i][0].index;
   }
   faces.reserve(data.n_owned_cells * reference_normals.size());
   for (unsigned int c = 0; c < data.n_owned_cells; ++c)
@@ -68,19 +69,31 @@ WeakForm<dim> FaceMoments<dim>::form() const {
   return moments;
 }
 
+/// A serial mesh need not know its periodicity, but the constraints show it: each free vertex of
+/// the face has an image. On a wall between two periodic sides, they are images of each other.
+template <int dim>
+bool FaceMoments<dim>::is_periodic(unsigned int cell, unsigned int face) const {
+  if (!data.has_periodicity || value_on(discretization.model.outflows,
+                                        data.cells[cell]->face(face)->boundary_id()) != nullptr)
+    return false;
+  if (data.cells[cell]->has_periodic_neighbor(face))
+    return true;
+  std::set<unsigned int> seen = {no_index};
+  for (unsigned int row = face * rows_per_face; row < (face + 1) * rows_per_face; ++row)
+    if (const unsigned int dof = data.dofs_of(cell)[row_vertices[row]];
+        data.dof_kinds[dof] != DofKind::fixed && !seen.insert(images[dof]).second)
+      return false;
+  return seen.size() > 1;
+}
+
 template <int dim>
 auto FaceMoments<dim>::describe_face(unsigned int c, unsigned int face,
                                      const std::vector<SymmetricTensor<2, dim>> &metrics) const
     -> Face {
   const CellIterator<dim> cell = data.cells[c];
-  if (cell->at_boundary(face)) {
-    const unsigned int *vertices = &row_vertices[std::size_t{face} * rows_per_face];
-    const auto has_image = [&](unsigned int v) { return is_tied[data.dofs_of(c)[v]]; };
-    const bool is_periodic =
-        data.has_periodicity && (cell->has_periodic_neighbor(face) ||
-                                 std::all_of(vertices, vertices + rows_per_face, has_image));
-    return {no_index, {}, is_periodic || discretization.has_given_pressure(c, face) ? 1. : 0.};
-  }
+  if (cell->at_boundary(face))
+    return {
+        no_index, {}, discretization.has_given_pressure(c, face) || is_periodic(c, face) ? 1. : 0.};
   const CellIterator<dim> neighbor = cell->neighbor(face);
   if (neighbor->has_children() || cell->neighbor_is_coarser(face))
     return {no_index, {}, 1};

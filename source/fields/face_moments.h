@@ -32,6 +32,7 @@ private:
   };
 
   WeakForm<dim> form() const;
+  bool is_periodic(unsigned int cell, unsigned int face) const;
   Face describe_face(unsigned int cell, unsigned int face,
                      const std::vector<SymmetricTensor<2, dim>> &metrics) const;
 
@@ -42,8 +43,8 @@ private:
   const unsigned int rows_per_face;
   const CellMatrices matrices;
   std::vector<Tensor<1, dim>> reference_normals;
-  /// With periodicity: whether an unknown is the image of another, or has one.
-  std::vector<bool> is_tied;
+  /// With periodicity, by unknown: the master of all its images, or no_index.
+  std::vector<unsigned int> images;
   /// By owned cell, then face.
   std::vector<Face> faces;
 };

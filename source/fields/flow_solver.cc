@@ -89,12 +89,20 @@ void FlowSolver<dim>::equilibrate() {
   if (!equilibration)
     equilibration.emplace(system.discretization);
   equilibration->apply(*state);
-  if (!closure)
-    closure.emplace(data, system.discretization->components, equilibration->face_conductances(),
-                    driver.type(), multigrid);
+  n_closing_iterations = 0;
+  double imbalance = close_fluxes(driver.type());
+  if (!(imbalance <= balance_limit) && driver.may_fall_back())
+    imbalance = close_fluxes(SolverType::direct);
+  check_balance(imbalance);
+}
+
+template <int dim>
+double FlowSolver<dim>::close_fluxes(SolverType type) {
+  if (!closure || closure->type != type)
+    closure.emplace(data, system.discretization->components,
+                    equilibration.value().face_conductances(), type, multigrid);
   const double harmless_drop = harmless_share * mean_drop(*state, closure->conductances);
   DistributedVector deficit(data.volumes);
-  n_closing_iterations = 0;
   double imbalance = read_deficit(deficit);
   for (double previous = infinity; imbalance > balance_target && imbalance < previous / 2;) {
     previous = imbalance;
@@ -104,7 +112,7 @@ void FlowSolver<dim>::equilibrate() {
     state->evaluate_balance();
     imbalance = read_deficit(deficit);
   }
-  check_balance(imbalance);
+  return imbalance;
 }
 
 /// The middle of the given pressures.

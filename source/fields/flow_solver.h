@@ -42,6 +42,8 @@ private:
   double read_deficit(DistributedVector &deficit) const;
   void take_rounded_pressure();
   void equilibrate();
+  /// Returns the imbalance that is left.
+  double close_fluxes(SolverType type);
 
   const bool with_multipliers, equilibrates;
   const IterationSettings::Multigrid multigrid;

@@ -10,7 +10,7 @@ template <int dim>
 FluxClosure<dim>::FluxClosure(const DualData<dim> &data, const Components &components,
                               std::vector<double> face_conductances, SolverType type,
                               IterationSettings::Multigrid kind)
-    : conductances(std::move(face_conductances)), data(data), components(components), type(type),
+    : conductances(std::move(face_conductances)), type(type), data(data), components(components),
       kind(kind), tree(data, components) {}
 
 template <int dim>

@@ -27,6 +27,7 @@ public:
   void vmult(DistributedVector &result, const DistributedVector &potentials) const;
 
   const std::vector<double> conductances;
+  const SolverType type;
 
 private:
   bool add_tree_fluxes(const DistributedVector &outflows, double harmless_drop,
@@ -37,7 +38,6 @@ private:
 
   const DualData<dim> &data;
   const Components &components;
-  const SolverType type;
   const IterationSettings::Multigrid kind;
   const SpanningTree<dim> tree;
   bool has_solver = false;

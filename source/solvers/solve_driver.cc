@@ -4,9 +4,6 @@ namespace dualflux::internal {
 
 namespace {
 
-/// Over the throughput: the imbalance above which a solve has failed.
-constexpr double balance_limit = 1e-10;
-
 /// In unknowns, from timings of Q2 on boxes. A single solve is direct, and so exact, while that
 /// takes under a second; a series of solves iterates as soon as that is faster. Last, where
 /// factorising is still affordable.
@@ -179,6 +176,12 @@ void SolveDriver<dim>::restore_balance(LinearSystem<dim> &system, SystemVector &
 }
 
 template <int dim>
+bool SolveDriver<dim>::may_fall_back() const {
+  return options.type == SolverType::automatic && solver_type == SolverType::iterative &&
+         data.dofs->size() <= fallback_limit<dim>;
+}
+
+template <int dim>
 void SolveDriver<dim>::prepare_and_solve(LinearSystem<dim> &system,
                                          const SystemOperator<dim> &model) {
   if (solver_type == SolverType::iterative) {
@@ -186,7 +189,7 @@ void SolveDriver<dim>::prepare_and_solve(LinearSystem<dim> &system,
       precondition(model);
       return solve(system);
     } catch (const SolverError &) {
-      if (options.type != SolverType::automatic || data.dofs->size() > fallback_limit<dim>)
+      if (!may_fall_back())
         throw;
     }
     solver_type = SolverType::direct;

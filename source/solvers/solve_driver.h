@@ -16,8 +16,10 @@ struct SolveOptions {
   bool equilibrates = false;
 };
 
-/// Over the throughput: the imbalance at which corrections stop.
+/// Over the throughput: the imbalance at which corrections stop, and that which counts as a
+/// failure.
 constexpr double balance_target = 1e-14;
+constexpr double balance_limit = 1e-10;
 
 /// Throws a SolverError if corrections have left more than rounding.
 void check_balance(double imbalance);
@@ -42,6 +44,9 @@ public:
 
   /// Prepares and solves. If the driver chose to iterate and that fails, it factorises instead.
   void prepare_and_solve(LinearSystem<dim> &system, const SystemOperator<dim> &model);
+
+  /// Whether it chose to iterate by itself, and could afford to factorise.
+  bool may_fall_back() const;
 
   /// The next solve starts afresh. After both, it does not depend on earlier ones in any bit.
   void forget_solution() { has_solution = false; }

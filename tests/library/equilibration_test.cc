@@ -128,6 +128,21 @@ TEST(Equilibration, BalancesAtAnyToleranceInAnyUnitsAndKeepsGalerkinsPressure) {
     }
 }
 
+TEST(Equilibration, AWellOnAFaceSendsNothingThroughTheShaleBesideIt) {
+  const auto mesh = unit_box<2>({4});
+  for (const double side : {-1., 1.}) {
+    FlowModel<2> model = flow_along_x<2>(Mobility<2>::of_cell([side](const CellIterator<2> &cell) {
+      return side * (cell->center()[1] - 0.5) > 0 ? 1e-9 : 1.;
+    }));
+    model.wells = {{"on the face", {0.33, 0.5}, 1}};
+    const Solved<2> solved(mesh, 2, model, equilibrated_by<2>());
+    for (const auto &face : solved.problem.dual_mesh().face_iterators())
+      if (side * (face->center()[1] - 0.5) > 0.1) {
+        EXPECT_LT(std::abs(solved.flow.flux(face)), 1e-7);
+      }
+  }
+}
+
 TEST(Equilibration, WorksWithPeriodicity) {
   const auto mesh = unit_box<2>({6});
   PressureSpace<2> space(mesh, 2);

@@ -91,7 +91,8 @@ public:
 
   /// The same rate from the residual of the pressure equations. It has order 2r where the pressure
   /// is given, and is the given outflow elsewhere. If it differs much from boundary_outflow(), the
-  /// mesh is too coarse. Collective.
+  /// mesh is too coarse. The first call evaluates the mobility, so make it before you change
+  /// that. Collective.
   /// @throws InputError if no face has that id.
   double boundary_reaction(dealii::types::boundary_id id) const;
 

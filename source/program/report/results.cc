@@ -82,7 +82,8 @@ void record_boundary_rates(const Settings<dim> &settings, const FlowSolution<dim
     record_warning("The outflow differs from the reaction by over 10% on " + joined(doubtful) +
                        ", so the mesh is too coarse for this rock. The reaction is usually the "
                        "better rate. Refine the mesh" +
-                       (settings.options.method == Method::equilibrated
+                       (settings.options.method == Method::equilibrated ||
+                                flow.internal_data()->data.has_chosen_volumes
                             ? "."
                             : ", or set Method = equilibrated, whose fluxes follow it."),
                    results);
