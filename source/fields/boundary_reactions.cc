@@ -2,8 +2,7 @@
 //
 //     ∫ u·n φ over the boundary  =  f - A p - Bᵀ λ  in its row.
 //
-// The error of that is a product of two errors in energy, so it has order 2r (Babuška and Miller,
-// "The post-processing approach in the finite element method", 1984).
+// The error of that is a product of two errors in energy, so it has order 2r.
 
 #include "fields/boundary_reactions.h"
 
