@@ -23,7 +23,7 @@ DistributedVector gravity_load_by(const Discretization<dim> &discretization, uns
       mapped.reinit(data.cells[c]);
       for (unsigned int q = 0; q < mapped.size(); ++q) {
         const Tensor<1, dim> drive =
-            rule.weights[q] * mapped.determinant(q) * model.density * invert(mapped.jacobian(q)) *
+            rule.weights[q] * mapped.determinant(q) * model.density * mapped.inverse_jacobian(q) *
             (model.mobility.value(data.cells[c], mapped.point(q)) * model.gravity);
         for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
           load.local_element(data.dofs_of(c)[i]) += drive * gradients[q * data.dofs_per_cell + i];

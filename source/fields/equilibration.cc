@@ -5,7 +5,7 @@ namespace dualflux::internal {
 namespace {
 
 /// The fluxes along a cell's edges that have given outflows at its vertices, and the least
-/// Σ flux² / conductance. Eliminating vertices as stars only adds positive numbers, and fluxes are
+/// Σ flux² / conductance. Eliminating vertices as stars only adds positive numbers, and drops are
 /// passed back in place of potentials, so that flat cells and anisotropy lose no digits.
 template <int dim>
 LinkValues least_edge_fluxes(const ReferenceDual<dim> &reference, const LinkValues &conductances,

@@ -57,7 +57,7 @@ class Remarks(ProgramTest):
             ("refined 0 of 1 times", ["Mesh/Refine where=x > 2"]),
         ]:
             with self.subTest(words):
-                self.assertIn(words, self.remarks("Mesh/Cells=4", *settings))
+                self.assertEqual(self.remarks("Mesh/Cells=4", *settings).count(words), 1)
         self.assertIn("Nothing drives a flow", self.remarks(case=""))
 
     def test_named_lines_inside_a_mesh(self):

@@ -60,8 +60,9 @@ private:
         note_idle(transport, {"Oil density"}, "Fluid/Gravity is 0");
     }
     // Gravel has about 1e-7 m^2, and a problem without units has about 1.
-    if (const double largest = largest_permeability();
-        !fluid["Viscosity"].is_given && largest > 0 && largest <= 1e-7)
+    if (fluid["Viscosity"].is_given)
+      return;
+    if (const double largest = largest_permeability(); largest > 0 && largest <= 1e-7)
       notes.emplace_back("The permeability is that of rock, but Fluid/Viscosity is its default of "
                          "1 Pa s, a thousand times that of water. For water, set 1*cP.");
   }
@@ -92,9 +93,6 @@ private:
     if (geology.job.is_direct)
       note_idle(case_file["Solver"], {"Tolerance", "Maximum iterations", "Multigrid"},
                 "its Type is direct");
-    if (const std::string tear = folded(case_file["Seams"]["Tear"].text);
-        tear == "none" || tear == "all")
-      note_idle(case_file["Seams"], {"Contrast"}, "Tear is none or all");
   }
 
   /// A named line inside a mesh is mostly a fault or a fracture.
@@ -114,8 +112,7 @@ private:
     std::vector<std::string> names;
     for (const unsigned int group : groups_with_interior_faces(mesh))
       if (is_idle[group])
-        names.push_back(mesh.groups[group].name.empty() ? std::to_string(mesh.groups[group].number)
-                                                        : mesh.groups[group].name);
+        names.push_back(name_or_number(mesh.groups[group]));
     if (!names.empty())
       notes.push_back("These groups of interior faces have no effect: " + joined(names) +
                       ". A Barrier section makes one resist the flow; none can conduct like an "

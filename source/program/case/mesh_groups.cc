@@ -22,11 +22,15 @@ std::vector<unsigned int> find_groups(const MeshData &mesh, unsigned int dimensi
   return !matches[0].empty() ? matches[0] : !matches[1].empty() ? matches[1] : matches[2];
 }
 
+std::string name_or_number(const MeshData::Group &group) {
+  return group.name.empty() ? std::to_string(group.number) : group.name;
+}
+
 std::vector<std::string> group_names(const MeshData &mesh, unsigned int dimension) {
   std::vector<std::string> names;
   for (const MeshData::Group &group : mesh.groups)
     if (group.dimension == dimension)
-      names.push_back(group.name.empty() ? std::to_string(group.number) : group.name);
+      names.push_back(name_or_number(group));
   return names;
 }
 

@@ -9,6 +9,9 @@ namespace dualflux::program {
 std::vector<unsigned int> find_groups(const MeshData &mesh, unsigned int dimension,
                                       const std::string &name);
 
+/// For a message.
+std::string name_or_number(const MeshData::Group &group);
+
 /// The groups of a dimension, for a message.
 std::vector<std::string> group_names(const MeshData &mesh, unsigned int dimension);
 

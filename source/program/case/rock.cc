@@ -129,8 +129,7 @@ void Rock::require(const Sources &sources, bool deck_has_none, const char *prope
     if (const unsigned int set = mesh.cells[c].group_set; !sources[set]) {
       std::vector<std::string> names;
       for (const unsigned int g : mesh.group_sets[set])
-        names.push_back(mesh.groups[g].name.empty() ? std::to_string(mesh.groups[g].number)
-                                                    : mesh.groups[g].name);
+        names.push_back(name_or_number(mesh.groups[g]));
       internal::refuse(
           case_name, ": No Rock section gives a ", property, " to ", describe_cell(mesh, c),
           names.empty() ? ", which is in no group" : " of group " + joined(names),

@@ -22,8 +22,7 @@ std::optional<std::string> first_place(const std::optional<Position> &mine, unsi
 } // namespace
 
 template <int dim>
-RockCheck check_rock(const Domain<dim> &domain, const FlowSolution<dim> &flow) {
-  const internal::Communicator &ranks = flow.internal_data()->data.communicator;
+RockCheck check_rock(const Domain<dim> &domain, const internal::Communicator &ranks) {
   const Rock &rock = *domain.geology.rock;
   std::optional<Position> zero = domain.replaced_zero;
   std::optional<Position> mixed;
@@ -48,29 +47,39 @@ RockCheck check_rock(const Domain<dim> &domain, const FlowSolution<dim> &flow) {
 
   RockCheck check;
   const bool is_roughest = contrast == ranks.max(contrast);
-  if (const auto place = first_place(is_roughest ? rough : std::nullopt, dim, ranks);
-      place && internal::mobility_quadrature_error(*flow.internal_data()) > unresolved_share)
-    check.warnings.push_back(
-        "The quadrature does not resolve the permeability within the cells, so rates may be far "
-        "off. It varies most in the cell at " +
-        *place + ". Put cell faces on its jumps, or refine there.");
+  check.roughest = first_place(is_roughest ? rough : std::nullopt, dim, ranks);
   if (const auto place = first_place(mixed, dim, ranks))
     check.obstacle = "the permeability file has several values in the cell at " + *place +
                      ", which takes only one";
   if (const auto place = first_place(domain.geology.lost_rock, dim, ranks))
     check.obstacle = "the cell at " + *place + " was removed although it is permeable in part";
-  if (const auto place = first_place(zero, dim, ranks)) {
+  check.replaced_zero = first_place(zero, dim, ranks);
+  if (check.replaced_zero)
     check.obstacle = "a permeability of zero was replaced";
-    check.warnings.push_back(
-        "There is zero permeability near " + *place +
-        ", but only whole, unrefined cells can leave the domain. It conducts there like the centre "
-        "of its cell, or of the cell that it was refined from, so a wall may leak. Use a mesh that "
-        "follows it, or a Barrier section.");
-  }
   return check;
 }
 
-template RockCheck check_rock(const Domain<2> &, const FlowSolution<2> &);
-template RockCheck check_rock(const Domain<3> &, const FlowSolution<3> &);
+template <int dim>
+std::vector<std::string> rock_warnings(const RockCheck &check, const FlowSolution<dim> &flow) {
+  std::vector<std::string> warnings;
+  if (check.roughest &&
+      internal::mobility_quadrature_error(*flow.internal_data()) > unresolved_share)
+    warnings.push_back(
+        "The quadrature does not resolve the permeability within the cells, so rates may be far "
+        "off. It varies most in the cell at " +
+        *check.roughest + ". Put cell faces on its jumps, or refine there.");
+  if (check.replaced_zero)
+    warnings.push_back(
+        "There is zero permeability near " + *check.replaced_zero +
+        ", but only whole, unrefined cells can leave the domain. It conducts there like the centre "
+        "of its cell, or of the cell that it was refined from, so a wall may leak. Use a mesh that "
+        "follows it, or a Barrier section.");
+  return warnings;
+}
+
+template RockCheck check_rock(const Domain<2> &, const internal::Communicator &);
+template std::vector<std::string> rock_warnings(const RockCheck &, const FlowSolution<2> &);
+template RockCheck check_rock(const Domain<3> &, const internal::Communicator &);
+template std::vector<std::string> rock_warnings(const RockCheck &, const FlowSolution<3> &);
 
 } // namespace dualflux::program

@@ -69,8 +69,8 @@ public:
       velocity = sharpest_velocity(*problem, *flow);
       iterations += velocity->n_iterations();
     }
-    const RockCheck rock = check_rock(domain, *flow);
-    for (const std::string &warning : rock.warnings)
+    const RockCheck rock = check_rock(domain, results.ranks);
+    for (const std::string &warning : rock_warnings(rock, *flow))
       record_warning(warning, results);
     if (velocity) {
       record_bounds(*flow, *velocity, rock.obstacle, results);
@@ -165,7 +165,7 @@ private:
                        {"iterations", state.problem->statistics().iterations},
                        {"error_estimate", state.velocity.error_estimate()}};
       if (const auto bounds = state.velocity.rate_bounds();
-          bounds && check_rock(domain, state.solution).obstacle.empty())
+          bounds && check_rock(domain, results.ranks).obstacle.empty())
         cycle["rate_bounds"] = {{"lower", bounds->lower}, {"upper", bounds->upper}};
       results.summary["adaptivity"].push_back(cycle);
       results.report.line("Refining", "cycle ", state.cycle, ": ", n_unknowns,
