@@ -32,9 +32,10 @@ void add_distributed_source(const DualData<dim> &data, const Components &compone
   std::vector<double> integrals(n + n_vertices);
   const VertexHats hats(data);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+    const CellIterator<dim> cell = data.user_cell(c);
     mapped.reinit(data.cells[c]);
     for (unsigned int q = 0; q < mapped.size(); ++q)
-      values[q] = finite_value(source, mapped.point(q), "source") * mapped.determinant(q);
+      values[q] = source_value(source, cell, mapped.point(q)) * mapped.determinant(q);
     std::fill(integrals.begin(), integrals.end(), 0.);
     to_dofs(shapes.data(), mapped.size(), n, 1., values.data(), integrals.data());
     to_sub_cells(&rule.sub_cell_integrals(0, 0), n_vertices, mapped.size(), 1., values.data(),

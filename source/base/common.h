@@ -45,14 +45,25 @@ std::string describe(const Point<dim> &x) {
   return describe_position(x, dim);
 }
 
-/// The value of a user's field, which must be finite.
+/// What a user's callable gave at a point, which must be finite.
 template <int dim>
-double finite_value(const ScalarField<dim> &field, const Point<dim> &x, const char *what) {
-  const double value = field(x);
+double checked_finite(double value, const Point<dim> &x, const char *what) {
   if (!std::isfinite(value))
     refuse("The ", what, " is not a finite number at ", describe(x),
            ". Check it for a division by zero, or a root or logarithm of a negative number.");
   return value;
+}
+
+template <int dim>
+double finite_value(const ScalarField<dim> &field, const Point<dim> &x, const char *what) {
+  return checked_finite(field(x), x, what);
+}
+
+/// The cell is one that the user knows.
+template <int dim>
+double source_value(const ScalarField<dim> &source, const CellIterator<dim> &cell,
+                    const Point<dim> &x) {
+  return checked_finite(source.value(cell, x), x, "source");
 }
 
 /// Adds the ghost entries to their owners, then copies the sums back to the ghosts.

@@ -6,6 +6,31 @@
 namespace dualflux {
 
 template <int dim>
+Mobility<dim>::Mobility(const dealii::Function<dim> &function)
+    : Mobility(
+          of_position([&function](const dealii::Point<dim> &x) { return function.value(x); })) {
+  if (function.n_components != 1)
+    internal::refuse("The Function for the mobility has ", function.n_components,
+                     " components. Give a scalar one, or a TensorFunction of rank 2.");
+}
+
+template <int dim>
+Mobility<dim>::Mobility(const dealii::TensorFunction<2, dim> &function)
+    : Mobility(
+          of_position([&function](const dealii::Point<dim> &x) { return function.value(x); })) {}
+
+template <int dim>
+auto Mobility<dim>::tensor_of(const dealii::Tensor<2, dim> &value) -> Value {
+  // A rotated or inverted tensor is symmetric only to rounding.
+  for (unsigned int i = 0; i < dim; ++i)
+    for (unsigned int j = 0; j < i; ++j)
+      if (std::abs(value[i][j] - value[j][i]) > 1e-8 * std::abs(trace(value)))
+        internal::refuse("The mobility tensor ", value,
+                         " is not symmetric. Correct it, or pass symmetrize() of it.");
+  return symmetrize(value);
+}
+
+template <int dim>
 auto Mobility<dim>::value(const CellIterator<dim> &cell, const dealii::Point<dim> &x) const
     -> Value {
   const Value tensor = evaluate(cell, x);

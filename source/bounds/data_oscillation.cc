@@ -71,7 +71,7 @@ bool add_source_oscillation(const FlowState<dim> &state, const SubCellSampler<di
       double softest = infinity;
       for (unsigned int q = 0; q < mapped.size(); ++q) {
         const double weight = finer.cell.weights[q] * mapped.determinant(q);
-        const double value = finite_value(model.source, mapped.point(q), "source");
+        const double value = source_value(model.source, data.user_cell(c), mapped.point(q));
         const double missed = value - interpolant[q] / mapped.determinant(q);
         smallest_determinant = std::min(smallest_determinant, mapped.determinant(q));
         mean += weight * missed;

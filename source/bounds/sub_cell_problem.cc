@@ -38,10 +38,11 @@ SubCellSampler<dim>::SubCellSampler(const FlowState<dim> &state, const FlowState
     return;
   auto mapped = data.mapped(source_rule.cell.points);
   sources.reserve(data.cells.size() * mapped.size());
-  for (const auto &cell : data.cells) {
-    mapped.reinit(cell);
+  for (unsigned int c = 0; c < data.cells.size(); ++c) {
+    const CellIterator<dim> cell = data.user_cell(c);
+    mapped.reinit(data.cells[c]);
     for (unsigned int q = 0; q < mapped.size(); ++q)
-      sources.push_back(finite_value(source, mapped.point(q), "source") * mapped.determinant(q));
+      sources.push_back(source_value(source, cell, mapped.point(q)) * mapped.determinant(q));
   }
 }
 

@@ -51,8 +51,8 @@ std::uint32_t sample_of(const Discretization<dim> &discretization) {
       const CellIterator<dim> cell = data.cells[c];
       mapped.reinit(cell);
       const auto mobility = model.mobility.value(cell, mapped.point(0));
-      take({model.source(mapped.point(0)), trace(mobility), mobility * mobility, mobility[0][0],
-            mobility[0][1]});
+      take({model.source.value(data.user_cell(c), mapped.point(0)), trace(mobility),
+            mobility * mobility, mobility[0][0], mobility[0][1]});
     }
     for (const FaceData<dim> &face : data.faces)
       for (const auto *values : {&model.pressures, &model.outflows})

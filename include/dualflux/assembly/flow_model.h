@@ -35,7 +35,7 @@ template <int dim>
 struct FlowModel {
   Mobility<dim> mobility;
 
-  /// q, in volume per volume and time.
+  /// q, in volume per volume and time. It may be a ScalarField::of_cell().
   ScalarField<dim> source;
   std::vector<Well<dim>> wells;
 

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <dualflux/base/exceptions.h>
+
 #include <deal.II/base/function.h>
 #include <deal.II/base/point.h>
 #include <deal.II/grid/tria.h>
+#include <deal.II/grid/tria_accessor.h>
 #include <deal.II/lac/la_parallel_vector.h>
 
 #include <functional>
@@ -16,7 +19,8 @@ using DistributedVector = dealii::LinearAlgebra::distributed::Vector<double>;
 template <int dim>
 using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
 
-/// A scalar that depends on position: a number, a callable, or a deal.II `Function`.
+/// A scalar that depends on position: a number, a callable, or a deal.II `Function`. A source may
+/// depend on the cell instead.
 template <int dim>
 class ScalarField {
 public:
@@ -31,7 +35,22 @@ public:
                                    double, Callable, const dealii::Point<dim> &>>>
   ScalarField(Callable callable) : evaluate(std::move(callable)) {}
 
+  /// From a callable that takes an active cell. Under MPI it is asked for on ghost cells too.
+  static ScalarField of_cell(std::function<double(const CellIterator<dim> &)> function) {
+    ScalarField field([](const dealii::Point<dim> &) -> double {
+      throw InputError("Only the source may be a ScalarField::of_cell(). Give boundary values and "
+                       "other fields as functions of position.");
+    });
+    field.evaluate_on_cell = std::move(function);
+    return field;
+  }
+
   double operator()(const dealii::Point<dim> &x) const { return evaluate ? evaluate(x) : constant; }
+
+  /// At a point of an active cell.
+  double value(const CellIterator<dim> &cell, const dealii::Point<dim> &x) const {
+    return evaluate_on_cell ? evaluate_on_cell(cell) : (*this)(x);
+  }
 
   /// Whether the field was given as the number 0.
   bool is_zero() const { return !evaluate && constant == 0; }
@@ -39,6 +58,7 @@ public:
 private:
   double constant = 0;
   std::function<double(const dealii::Point<dim> &)> evaluate;
+  std::function<double(const CellIterator<dim> &)> evaluate_on_cell;
 };
 
 /// A vector that depends on position.
