@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Uses dualflux from outside the checkout: check_package.sh installed|unbuilt|deb|fetched SOURCE BUILD
+# Uses dualflux from outside the checkout: check_package.sh installed|misfit|unbuilt|deb|fetched SOURCE BUILD
 set -euo pipefail
 source=$2
 build=$3
@@ -28,10 +28,10 @@ installed)
     exit 1
   fi
   run_main_job "$work/moved"
-  for type in Debug Release; do
-    build_copy consumer $type -DCMAKE_BUILD_TYPE=$type -DCMAKE_PREFIX_PATH="$work/moved"
-    $type/consumer
-    $type/consumer-with-macro
+  build_copy consumer Debug -DCMAKE_BUILD_TYPE=Debug -DCMAKE_PREFIX_PATH="$work/moved"
+  build_copy consumer Release -DCMAKE_BUILD_TYPE=Release -DCMAKE_PREFIX_PATH="$work/moved" -DKEYWORD=PRIVATE
+  for program in {Debug,Release}/consumer{,-with-macro}; do
+    $program
   done
   # Each tutorial must find the package by itself; building one shows that it is enough.
   for step in moved/share/doc/dualflux/examples/step-*; do
@@ -39,6 +39,26 @@ installed)
   done
   cmake --build step-2
   python3 "$source/tests/tutorials/check_step.py" 2 "$work/step-2/step-2"
+  ;;
+misfit)
+  cmake --install "$build" --prefix "$work/prefix" >/dev/null
+  for types in Release,DEBUG Debug,RELEASE; do
+    if cmake -S consumer -B $types -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_BUILD_TYPE=${types%,*} \
+      -DFLAVOUR=${types#*,} &>log; then
+      echo "The flavours $types were not refused." >&2
+      exit 1
+    fi
+    tr -s '\n ' ' ' <log | grep -o 'give deal_ii_setup_target the same flavour'
+  done
+  # A deal.II that was built for other instructions must hand them on, but not its warnings.
+  real=$(sed -n 's/^deal.II_DIR:PATH=//p' "$build/CMakeCache.txt")
+  mkdir avx
+  cp "$real/deal.IIConfigVersion.cmake" avx
+  printf 'include("%s/deal.IIConfig.cmake")\nstring(APPEND DEAL_II_CXX_FLAGS " -mavx2 -Wsynth")\n' "$real" \
+    >avx/deal.IIConfig.cmake
+  cmake -S consumer -B flags -DCMAKE_PREFIX_PATH="$work/prefix" -Ddeal.II_DIR="$work/avx" \
+    -DCMAKE_BUILD_TYPE=Release -DCMAKE_EXPORT_COMPILE_COMMANDS=ON >/dev/null
+  grep '"command".*consumer\.dir' flags/compile_commands.json | grep -e -mavx2 | grep -v -e -Wsynth
   ;;
 unbuilt)
   # scripts/demo builds no debug library.

@@ -13,8 +13,8 @@ add_executable(consumer consumer.cc)
 target_link_libraries(consumer dualflux::dualflux)
 
 if(NOT DUALFLUX_REPOSITORY)
-  # As an application that is already set up for deal.II would have it.
+  # As an application that is already set up for deal.II would have it, in either form.
   add_executable(consumer-with-macro consumer.cc)
-  deal_ii_setup_target(consumer-with-macro)
-  target_link_libraries(consumer-with-macro dualflux::dualflux)
+  deal_ii_setup_target(consumer-with-macro ${FLAVOUR})
+  target_link_libraries(consumer-with-macro ${KEYWORD} dualflux::dualflux)
 endif()
