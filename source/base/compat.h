@@ -1,8 +1,9 @@
 #pragma once
 
-// All that differs between deal.II 9.4 and 9.8. Only 9.4.1 is tested.
+// All that differs between deal.II 9.4 and 9.8. Only 9.4.1 and 9.6.2 are tested.
 
 #include <deal.II/base/config.h>
+#include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_description.h>
 #include <deal.II/lac/affine_constraints.h>
@@ -38,6 +39,49 @@ unsigned int face_vertex(const ReferenceCell &cell, unsigned int face, unsigned 
   return cell.face_to_cell_vertices(face, vertex, 1);
 #endif
 }
+
+template <int dim>
+const dealii::Mapping<dim> &linear_mapping_of(const dealii::Triangulation<dim> &triangulation) {
+#if DEAL_II_VERSION_GTE(9, 8, 0)
+  return triangulation.get_reference_cells().front().template get_default_linear_mapping<dim>();
+#else
+  return triangulation.get_reference_cells()
+      .front()
+      .template get_default_linear_mapping<dim, dim>();
+#endif
+}
+
+/// A MappingQ whose support points, the vertices first, come from a derived class.
+template <int dim>
+class MappingOfPoints : public dealii::MappingQ<dim> {
+public:
+  using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+  using dealii::MappingQ<dim>::MappingQ;
+
+  bool preserves_vertex_locations() const final { return false; }
+
+protected:
+  virtual std::vector<dealii::Point<dim>> support_points(const Cell &cell) const = 0;
+
+#if DEAL_II_VERSION_GTE(9, 8, 0)
+  struct Opened : dealii::MappingQ<dim> {
+    using dealii::MappingQ<dim>::compute_mapping_support_points;
+  };
+  template <typename Points>
+  static Points filled_by(void (dealii::MappingQ<dim>::*)(const Cell &, Points &) const);
+
+  void compute_mapping_support_points(
+      const Cell &cell,
+      decltype(filled_by(&Opened::compute_mapping_support_points)) &points) const final {
+    const auto ours = support_points(cell);
+    points.assign(ours.begin(), ours.end());
+  }
+#else
+  std::vector<dealii::Point<dim>> compute_mapping_support_points(const Cell &cell) const final {
+    return support_points(cell);
+  }
+#endif
+};
 
 template <typename GmresData>
 void set_basis_size(GmresData &data, unsigned int size) {

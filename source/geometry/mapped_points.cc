@@ -1,5 +1,6 @@
 #include "geometry/mapped_points.h"
 
+#include "base/compat.h"
 #include "geometry/reference_dual.h"
 
 #include <deal.II/fe/mapping_cartesian.h>
@@ -22,9 +23,7 @@ bool is_straight(const dealii::Mapping<dim> &mapping) {
 template <int dim>
 const dealii::Mapping<dim> &linear_mapping(const dealii::Triangulation<dim> &triangulation) {
   const ReferenceDual<dim> refuses_unsupported_cells(triangulation);
-  return triangulation.get_reference_cells()
-      .front()
-      .template get_default_linear_mapping<dim, dim>();
+  return compat::linear_mapping_of(triangulation);
 }
 
 template <int dim>

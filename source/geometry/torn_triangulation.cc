@@ -87,11 +87,11 @@ void copy_boundary_ids(const TearPlan<dim> &plan, dealii::Triangulation<dim> &to
 
 /// A polynomial mapping through stored points.
 template <int dim>
-class StoredMapping : public dealii::MappingQ<dim> {
+class StoredMapping : public compat::MappingOfPoints<dim> {
 public:
   StoredMapping(unsigned int degree, const dealii::Mapping<dim> &mapping,
                 const std::vector<CellIterator<dim>> &cells)
-      : dealii::MappingQ<dim>(degree) {
+      : compat::MappingOfPoints<dim>(degree) {
     const dealii::FE_Q<dim> element(1);
     MappedPoints<dim> mapped(mapping, element, this->unit_cell_support_points);
     for (const CellIterator<dim> &cell : cells) {
@@ -105,7 +105,6 @@ public:
   std::unique_ptr<dealii::Mapping<dim>> clone() const override {
     return std::make_unique<StoredMapping>(*this);
   }
-  bool preserves_vertex_locations() const override { return false; }
 
   boost::container::small_vector<Point<dim>, 1U << dim>
   get_vertices(const CellIterator<dim> &cell) const override {
@@ -113,8 +112,7 @@ public:
   }
 
 protected:
-  std::vector<Point<dim>>
-  compute_mapping_support_points(const CellIterator<dim> &cell) const override {
+  std::vector<Point<dim>> support_points(const CellIterator<dim> &cell) const override {
     return {points[cell->index()].begin(), points[cell->index()].end()};
   }
 

@@ -31,25 +31,23 @@ bool has_cubes(const MeshData &mesh) {
 
 /// The quadratic geometry of the coarse cells, which all their descendants share exactly.
 template <int dim>
-class CurvedMapping : public dealii::MappingQ<dim> {
+class CurvedMapping : public compat::MappingOfPoints<dim> {
 public:
   explicit CurvedMapping(const MeshData &mesh)
-      : dealii::MappingQ<dim>(2), cells(mesh.cells), nodes(mesh.curved_nodes) {}
+      : compat::MappingOfPoints<dim>(2), cells(mesh.cells), nodes(mesh.curved_nodes) {}
 
   std::unique_ptr<dealii::Mapping<dim>> clone() const override {
     return std::make_unique<CurvedMapping>(*this);
   }
-  bool preserves_vertex_locations() const override { return false; }
 
   boost::container::small_vector<Point<dim>, 1U << dim>
   get_vertices(const CellIterator<dim> &cell) const override {
-    const auto points = compute_mapping_support_points(cell);
+    const auto points = support_points(cell);
     return {points.begin(), points.begin() + (1U << dim)};
   }
 
 protected:
-  std::vector<Point<dim>>
-  compute_mapping_support_points(const CellIterator<dim> &fine) const override {
+  std::vector<Point<dim>> support_points(const CellIterator<dim> &fine) const override {
     std::vector<Point<dim>> points = this->unit_cell_support_points;
     CellIterator<dim> cell = fine;
     for (; cell->level() > 0; cell = cell->parent()) {

@@ -36,17 +36,14 @@ FlowSolution<dim> solve_blocks(const DualMesh<dim> &dual_mesh,
 template <int dim>
 PressureSpace<dim>::PressureSpace(const Triangulation<dim> &triangulation, unsigned int degree,
                                   const std::vector<BoundaryValue<dim>> &pressures)
-    : mapping(triangulation.get_reference_cells()
-                  .front()
-                  .template get_default_linear_mapping<dim, dim>()),
-      dof_handler(triangulation) {
+    : mapping(compat::linear_mapping_of(triangulation)), dof_handler(triangulation) {
   const bool has_cubes = triangulation.all_reference_cells_are_hyper_cube();
   if (has_cubes)
     dof_handler.distribute_dofs(dealii::FE_Q<dim>(degree));
   else
     dof_handler.distribute_dofs(dealii::FE_SimplexP<dim>(degree));
 
-  constraints.reinit(dealii::DoFTools::extract_locally_relevant_dofs(dof_handler));
+  reinit_for(dof_handler, constraints);
   if (has_cubes)
     dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
   for (const BoundaryValue<dim> &boundary : pressures) {
@@ -118,7 +115,8 @@ FlowSolution<dim> solve_with_trilinos(const PressureSpace<dim> &space, const Flo
   matrix.reinit(pattern);
   const std::vector<dealii::IndexSet> owned = {space.dof_handler.locally_owned_dofs(),
                                                dual_mesh.locally_owned_volumes()};
-  dealii::TrilinosWrappers::MPI::BlockVector load(owned, space.dof_handler.get_communicator());
+  dealii::TrilinosWrappers::MPI::BlockVector load(
+      owned, communicator_of(space.dof_handler.get_triangulation()));
   assembler.assemble_stiffness(matrix, load);
   assembler.assemble(matrix, load);
   return solve_blocks(dual_mesh, assembler, matrix, load, type);

@@ -2,15 +2,27 @@
 
 // What a user who assembles the block system writes around the library's parts.
 
+#include "../../source/base/compat.h"
 #include "meshes.h"
 
 #include <dualflux/flow/darcy_problem.h>
 
 #include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/lac/block_sparse_matrix.h>
 #include <deal.II/lac/block_vector.h>
 
 namespace dualflux::testing {
+
+using compat::communicator_of;
+
+/// Empties constraints, for the locally relevant unknowns.
+template <int dim>
+void reinit_for(const dealii::DoFHandler<dim> &dof_handler,
+                dealii::AffineConstraints<double> &constraints) {
+  compat::reinit(constraints, dof_handler.locally_owned_dofs(),
+                 dealii::DoFTools::extract_locally_relevant_dofs(dof_handler));
+}
 
 /// Unknowns on straight cells, with closed constraints for hanging nodes and given pressures.
 template <int dim>
