@@ -12,9 +12,6 @@ namespace dualflux::program {
 
 namespace {
 
-constexpr int status_bad_input = 1;
-constexpr int status_solver_failed = 2;
-
 struct Failure {
   int status = 0;
   std::string message;
@@ -56,11 +53,7 @@ void announce(const Failure &failure, MPI_Comm failures) {
 }
 
 int run_with_mpi(char **program_name, const CommandLine &command, Failure failure) {
-  if (!reserve_address_space()) {
-    std::cerr << "dualflux: The limit on the address space leaves no memory for the run. Raise "
-                 "ulimit -v and ulimit -d to at least 1000000.\n";
-    return status_solver_failed;
-  }
+  reserve_address_space();
   configure_open_mpi();
   // PETSc would read our options as its own.
   int n_arguments = 1;
@@ -77,7 +70,6 @@ int run_with_mpi(char **program_name, const CommandLine &command, Failure failur
 }
 
 int run_program(int argc, char **argv) {
-  restart_if_address_space_is_limited(argv);
   CommandLine command;
   const Failure failure = attempt([&] { command = CommandLine::parse({argv + 1, argv + argc}); });
   switch (command.action) {

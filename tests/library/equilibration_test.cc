@@ -53,12 +53,9 @@ void check_equilibrated_polynomial(const Triangulation<dim> &mesh, unsigned int 
   const SolvedTorn<dim> exact(mesh, degree, model, {tear, 4, {}},
                               solved_by<dim>(SolverType::direct, Method::galerkin));
   const SolvedTorn<dim> found(mesh, degree, model, {tear, 4, {}}, equilibrated_by<dim>());
-  auto other = exact.problem.dual_mesh().face_iterators().begin();
   double largest = 0;
-  for (const auto &face : found.problem.dual_mesh().face_iterators()) {
-    largest = std::max(largest, std::abs(found.flow.flux(face) - exact.flow.flux(*other)));
-    ++other;
-  }
+  for (const auto &face : found.problem.dual_mesh().face_iterators())
+    largest = std::max(largest, std::abs(found.flow.flux(face) - exact.flow.flux(face)));
   EXPECT_LT(largest, exact_tolerance);
 }
 

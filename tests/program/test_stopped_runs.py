@@ -101,7 +101,7 @@ class StoppedRuns(ProgramTest):
 
     def test_a_limit_on_the_address_space_never_hangs(self):
         environment = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
-        for kibibytes in (600_000, 700_000, 800_000, 1_000_000):
+        for kibibytes in (600_000, 700_000, 800_000, 1_200_000):
             run = subprocess.run(["prlimit", f"--as={1024 * kibibytes}", *self.command(LEFT_TO_RIGHT)],
                                  capture_output=True, text=True, timeout=100, env=environment)
             self.assertTrue(run.returncode == 0 or "ulimit -v" in run.stderr, run.stderr)

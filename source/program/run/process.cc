@@ -7,8 +7,10 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <cstdio>
 #include <cstdlib>
 #include <string_view>
+#include <vector>
 
 namespace dualflux::program {
 
@@ -21,31 +23,48 @@ bool has_limited_address_space() {
   return false;
 }
 
-} // namespace
-
-void restart_if_address_space_is_limited(char **arguments) {
-  const char *threads = std::getenv("OPENBLAS_NUM_THREADS");
-  if (has_limited_address_space() && (threads == nullptr || std::string_view(threads) != "1")) {
-    setenv("OPENBLAS_NUM_THREADS", "1", 1);
-    execv("/proc/self/exe", arguments);
-  }
-}
-
-bool reserve_address_space() {
-  if (!has_limited_address_space())
-    return true;
+void exit_without_room() {
   // The buffer takes 128 MiB, and Open MPI 4.1 most of the rest.
   constexpr std::size_t needed = std::size_t{320} << 20U;
   void *trial = mmap(nullptr, needed, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (trial == MAP_FAILED)
-    return false;
+  if (trial == MAP_FAILED) {
+    dprintf(STDERR_FILENO, "dualflux: The limit on the address space leaves no memory for the run. "
+                           "Raise ulimit -v and ulimit -d to at least 1200000.\n");
+    _exit(status_solver_failed);
+  }
   munmap(trial, needed);
+}
+
+/// OpenBLAS starts its threads, each with a buffer, while it is loaded. This runs before that, and
+/// under a limit starts the program anew with a single thread. setenv() does not work yet.
+void prepare_for_openblas(int, char **arguments, char **environment) {
+  if (!has_limited_address_space())
+    return;
+  exit_without_room();
+  const char *const one_thread = "OPENBLAS_NUM_THREADS=1";
+  if (environment[0] != nullptr && std::string_view(environment[0]) == one_thread)
+    return;
+  // Of two entries with one name, the first counts.
+  std::vector<char *> changed = {const_cast<char *>(one_thread)};
+  while (changed.back() != nullptr)
+    changed.push_back(*environment++);
+  execve("/proc/self/exe", arguments, changed.data());
+}
+
+[[gnu::section(".preinit_array"), gnu::used]] const auto before_all_libraries =
+    &prepare_for_openblas;
+
+} // namespace
+
+void reserve_address_space() {
+  if (!has_limited_address_space())
+    return;
+  exit_without_room();
   // Smaller products do without the buffer.
   constexpr unsigned int size = 256;
   const dealii::LAPACKFullMatrix<double> factor(size, size);
   dealii::LAPACKFullMatrix<double> product(size, size);
   factor.mmult(product, factor);
-  return true;
 }
 
 void configure_open_mpi() {

@@ -4,13 +4,12 @@
 
 namespace dualflux::program {
 
-/// Under `ulimit -v`, OpenBLAS waits for ever if it cannot get the buffer of one of its threads.
-/// It starts them before main(), so this runs the program anew with a single thread.
-void restart_if_address_space_is_limited(char **arguments);
+constexpr int status_bad_input = 1;
+constexpr int status_solver_failed = 2;
 
-/// Under such a limit, takes that thread's buffer while there is room. Returns false if there is
-/// not enough for it and for MPI.
-bool reserve_address_space();
+/// Under `ulimit -v`, OpenBLAS waits for ever if it cannot get a buffer. This takes the buffer
+/// while there is room, and ends the process if there is not enough for it and for MPI.
+void reserve_address_space();
 
 /// To be called before MPI starts.
 void configure_open_mpi();
