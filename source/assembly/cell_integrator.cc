@@ -17,8 +17,7 @@ WeakForm<dim> flux_form(const SurfaceRule<dim> &rule, unsigned int n_faces) {
 } // namespace
 
 template <int dim>
-WeakForm<dim> WeakForm<dim>::stiffness(const DualData<dim> &data) {
-  const VolumeRule<dim> rule = data.reference.cell_rule(data.element.degree + 1);
+WeakForm<dim> WeakForm<dim>::stiffness(const DualData<dim> &data, const VolumeRule<dim> &rule) {
   const unsigned int n = data.dofs_per_cell;
   WeakForm form = {rule.points, n, n, std::vector<unsigned int>(rule.points.size(), 0), {}};
   for (unsigned int q = 0; q < rule.points.size(); ++q)

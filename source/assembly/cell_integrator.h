@@ -19,7 +19,7 @@ struct WeakForm {
   bool lies_on_cell_face = false;
 
   /// Rows ∫ Λ∇φ·∇φ_i.
-  static WeakForm stiffness(const DualData<dim> &data);
+  static WeakForm stiffness(const DualData<dim> &data, const VolumeRule<dim> &rule);
   /// Rows ∫ -Λ∇φ·n over the dual face of each edge.
   static WeakForm dual_faces(const DualData<dim> &data);
   /// The row ∫ -Λ∇φ·n over a side of a sub-cell on a face of the cell.

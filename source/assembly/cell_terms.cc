@@ -12,8 +12,8 @@ CellTerms<dim>::CellTerms(const DualData<dim> &data, const FlowModel<dim> &model
 }
 
 template <int dim>
-void CellTerms<dim>::integrate_stiffness() {
-  stiffness.emplace(data, model, WeakForm<dim>::stiffness(data));
+void CellTerms<dim>::integrate_stiffness(const VolumeRule<dim> &rule) {
+  stiffness.emplace(data, model, WeakForm<dim>::stiffness(data, rule));
 }
 
 template <int dim>

@@ -14,7 +14,7 @@ public:
   CellTerms(const DualData<dim> &data, const FlowModel<dim> &model);
 
   /// Must come before any use of the blocks of A.
-  void integrate_stiffness();
+  void integrate_stiffness(const VolumeRule<dim> &rule);
   bool is_stiffness_integrated() const { return stiffness.has_value(); }
 
   unsigned int size() const override { return data.n_owned_cells; }

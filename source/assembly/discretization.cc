@@ -29,8 +29,34 @@ template <int dim>
 Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_data,
                                     FlowModel<dim> flow_model, Bridges with)
     : shared_data(std::move(dual_data)), data(*shared_data),
-      model(for_cells_of(data, std::move(flow_model))), pressure_measures(data.faces.size(), 0.),
-      face_dofs(dofs_on_faces(data.element, data.reference)) {
+      model(for_cells_of(data, std::move(flow_model))),
+      stiffness_rule(data.reference.cell_rule(data.element.degree + 1)) {
+  build(with);
+  integrate_loads(data, sealed_components(), model, loads);
+}
+
+template <int dim>
+Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_data,
+                                    FlowModel<dim> flow_model, VolumeRule<dim> stiffness_rule,
+                                    const LoadIntegrator &integrate)
+    : shared_data(std::move(dual_data)), data(*shared_data),
+      model(for_cells_of(data, std::move(flow_model))), is_all_in_model(false),
+      stiffness_rule(std::move(stiffness_rule)) {
+  build(Bridges::included);
+  integrate(*this, sealed_components(), loads);
+}
+
+template <int dim>
+void Discretization<dim>::build(Bridges with) {
+  pressure_measures.assign(data.faces.size(), 0.);
+  face_dofs = dofs_on_faces(data.element, data.reference);
+  if (data.has_periodicity) {
+    images.assign(data.n_local_dofs(), no_index);
+    for (unsigned int i = 0; i < data.masters.size(); ++i)
+      if (data.masters[i].size() == 1)
+        images[data.constrained_dofs[i]] = images[data.masters[i][0].index] =
+            data.masters[i][0].index;
+  }
   list_boundary_ids();
   check_model();
   data.communicator.together([&] { integrate_terms(with); });
@@ -43,7 +69,6 @@ Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_da
         couple(term.dofs, list->anchors_pressure());
       }
   });
-  integrate_loads(data, sealed_components(), model, loads);
 }
 
 template <int dim>
@@ -124,7 +149,7 @@ Components Discretization<dim>::sealed_components() const {
 template <int dim>
 void Discretization<dim>::integrate_stiffness() const {
   if (!cells->is_stiffness_integrated())
-    data.communicator.together([&] { cells->integrate_stiffness(); });
+    data.communicator.together([&] { cells->integrate_stiffness(stiffness_rule); });
 }
 
 template <int dim>
@@ -144,6 +169,24 @@ bool Discretization<dim>::has_given_pressure(unsigned int cell, unsigned int fac
            ", but the constraints leave unknowns free there. Call "
            "VectorTools::interpolate_boundary_values() for that id.");
   return is_named;
+}
+
+/// A serial mesh need not know its periodicity, but the constraints show it: each free vertex of
+/// the face has an image. On a wall between two periodic sides, they are images of each other.
+template <int dim>
+bool Discretization<dim>::is_periodic(unsigned int cell, unsigned int face) const {
+  if (!data.has_periodicity ||
+      value_on(model.outflows, data.cells[cell]->face(face)->boundary_id()) != nullptr)
+    return false;
+  if (data.cells[cell]->has_periodic_neighbor(face))
+    return true;
+  std::set<unsigned int> seen = {no_index};
+  for (const unsigned int i : face_dofs[face])
+    if (const unsigned int dof = data.dofs_of(cell)[i]; i < data.reference.n_vertices() &&
+                                                        data.dof_kinds[dof] != DofKind::fixed &&
+                                                        !seen.insert(images[dof]).second)
+      return false;
+  return seen.size() > 1;
 }
 
 template <int dim>

@@ -19,6 +19,14 @@ public:
   Discretization(std::shared_ptr<const DualData<dim>> dual_data, FlowModel<dim> flow_model,
                  Bridges with = Bridges::included);
 
+  /// Fills the loads of a discretization that is otherwise complete. In these components a pinned
+  /// vertex does not count as an opening.
+  using LoadIntegrator = std::function<void(const Discretization &, const Components &, Loads &)>;
+
+  /// For an equation that a user has solved, with their quadrature. Collective.
+  Discretization(std::shared_ptr<const DualData<dim>> dual_data, FlowModel<dim> flow_model,
+                 VolumeRule<dim> stiffness_rule, const LoadIntegrator &integrate);
+
   /// Must come before any use of the blocks of A. The first call is collective.
   void integrate_stiffness() const;
 
@@ -31,10 +39,16 @@ public:
   /// Whether the pressure is given on a boundary face of an owned or ghost cell.
   bool has_given_pressure(unsigned int cell, unsigned int face) const;
 
+  /// Whether a boundary face of an owned or ghost cell is joined to another by periodicity.
+  bool is_periodic(unsigned int cell, unsigned int face) const;
+
   const std::shared_ptr<const DualData<dim>> shared_data;
   const DualData<dim> &data;
   /// Its mobility takes the cells of a torn triangulation too.
   const FlowModel<dim> model;
+
+  /// False if the loads come from a LoadIntegrator.
+  bool is_all_in_model = true;
 
   /// All that the system consists of.
   std::vector<const TermList *> terms;
@@ -54,14 +68,18 @@ public:
   std::vector<double> pressure_measures;
 
 private:
+  void build(Bridges with);
   void list_boundary_ids();
   void check_model() const;
   /// The components, with those counted as closed whose pressure is only pinned at one vertex.
   Components sealed_components() const;
   void integrate_terms(Bridges with);
 
+  const VolumeRule<dim> stiffness_rule;
   /// The unknowns of the reference cell on each of its faces.
   std::vector<std::vector<unsigned int>> face_dofs;
+  /// With periodicity, by unknown: the master of all its images, or no_index.
+  std::vector<unsigned int> images;
 };
 
 /// The unknowns of the element on each face of the reference cell.

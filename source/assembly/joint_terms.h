@@ -111,11 +111,21 @@ public:
     return {portion[0], portion[1]};
   }
 
+  LinkValues jump_conductances(unsigned int index, const CellScaling &scaling) const final {
+    LinkValues fluxes = {};
+    multiply(index, scaling, {unit_jump.data(), nullptr, nullptr, fluxes.data()});
+    // Interpolating a rough coefficient could make a portion's flux negative.
+    for (double &flux : fluxes)
+      flux = std::abs(flux);
+    return fluxes;
+  }
+
 protected:
   JointTerms(const DualData<dim> &data, const JointList<JointType> &joints,
              const std::vector<typename DualData<dim>::PortionFaces> &faces)
       : data(data), joints(joints), shapes(data.torn->seams.shapes), faces(faces),
-        tables(shapes.size()) {
+        tables(shapes.size()), unit_jump(std::size_t{2} * data.dofs_per_cell, 0.) {
+    std::fill_n(unit_jump.begin(), data.dofs_per_cell, 1.);
     for (const Joint &joint : joints.items)
       if (!tables[joint.shape])
         tables[joint.shape] = std::make_unique<JointTables<dim>>(data, shapes[joint.shape]);
@@ -134,6 +144,9 @@ protected:
   const std::vector<typename DualData<dim>::PortionFaces> &faces;
   /// By shape; null for those that the joints do not have.
   std::vector<std::unique_ptr<const JointTables<dim>>> tables;
+
+private:
+  std::vector<double> unit_jump;
 };
 
 } // namespace dualflux::internal

@@ -46,6 +46,7 @@ void add_distributed_source(const DualData<dim> &data, const Components &compone
     hats.add_restricted(-1., integrals.data(), excess);
     for (unsigned int v = 0; v < n_vertices; ++v) {
       excess[v] += integrals[n + v];
+      loads.sub_cell_sources[std::size_t{c} * n_vertices + v] = integrals[n + v];
       loads.sources.local_element(data.volumes_of(c)[v]) += integrals[n + v];
       loads.given_inflows[components.of_dof[data.dofs_of(c)[0]]] += std::max(integrals[n + v], 0.);
     }
@@ -74,6 +75,7 @@ void add_outflows(const DualData<dim> &data, const Components &components,
       const double rate = finite_value(*outflow, mapped.point(q), "boundary outflow") *
                           mapped.area(q, rule.areas[q]).norm();
       loads.outflows[piece.face] += rate;
+      loads.piece_outflows[&piece - data.side_pieces.data()] += rate;
       add_point_excess(data, {piece.cell, rule.points[q], 1U << vertex}, -rate, loads);
       loads.given_inflows[components.of_dof[data.dofs_of(piece.cell)[0]]] += std::max(-rate, 0.);
       for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
@@ -86,12 +88,8 @@ void add_outflows(const DualData<dim> &data, const Components &components,
 template <int dim>
 void integrate_fields(const DualData<dim> &data, const Components &components,
                       const FlowModel<dim> &model, unsigned int n_points, Loads &loads) {
-  loads.galerkin.reinit(data.dofs);
-  loads.sources.reinit(data.volumes);
-  loads.given_inflows.assign(components.size(), 0.);
-  loads.outflows.assign(data.faces.size(), 0.);
-  if (!model.source.is_zero() || !model.outflows.empty() || !model.wells.empty())
-    loads.sub_cell_excess.assign(std::size_t{data.n_owned_cells} * data.reference.n_vertices(), 0.);
+  reinit_loads(data, components,
+               !model.source.is_zero() || !model.outflows.empty() || !model.wells.empty(), loads);
   data.communicator.together([&] {
     if (!model.source.is_zero())
       add_distributed_source(data, components, model.source, n_points, loads);
@@ -185,9 +183,22 @@ void balance_closed_components(const DualData<dim> &data, const Components &comp
 } // namespace
 
 template <int dim>
-void integrate_loads(const DualData<dim> &data, const Components &components,
-                     const FlowModel<dim> &model, Loads &loads) {
-  integrate_fields(data, components, model, n_source_points(data), loads);
+void reinit_loads(const DualData<dim> &data, const Components &components, bool with_sub_cells,
+                  Loads &loads) {
+  loads.galerkin.reinit(data.dofs);
+  loads.sources.reinit(data.volumes);
+  loads.given_inflows.assign(components.size(), 0.);
+  loads.outflows.assign(data.faces.size(), 0.);
+  if (!with_sub_cells)
+    return;
+  loads.sub_cell_excess.assign(std::size_t{data.n_owned_cells} * data.reference.n_vertices(), 0.);
+  loads.sub_cell_sources = loads.sub_cell_excess;
+  loads.piece_outflows.assign(data.side_pieces.size(), 0.);
+}
+
+template <int dim>
+void finish_loads(const DualData<dim> &data, const Components &components,
+                  const FlowModel<dim> &model, Loads &loads) {
   if (!model.wells.empty())
     add_wells(data, model, loads);
   for (const WellShare &share : loads.wells)
@@ -196,6 +207,13 @@ void integrate_loads(const DualData<dim> &data, const Components &components,
   for (const unsigned int dof : data.constrained_dofs)
     loads.on_constrained_dofs.push_back(loads.galerkin.local_element(dof));
   data.condense(loads.galerkin);
+}
+
+template <int dim>
+void integrate_loads(const DualData<dim> &data, const Components &components,
+                     const FlowModel<dim> &model, Loads &loads) {
+  integrate_fields(data, components, model, n_source_points(data), loads);
+  finish_loads(data, components, model, loads);
   if (std::any_of(components.parts.begin(), components.parts.end(),
                   [](const Component &part) { return part.is_closed; }))
     balance_closed_components(data, components, model, loads);
@@ -210,13 +228,16 @@ DistributedVector galerkin_load_by(const DualData<dim> &data, const Components &
   return loads.galerkin;
 }
 
-template DistributedVector galerkin_load_by(const DualData<2> &, const Components &,
-                                            const FlowModel<2> &, unsigned int);
-template DistributedVector galerkin_load_by(const DualData<3> &, const Components &,
-                                            const FlowModel<3> &, unsigned int);
-template void integrate_loads(const DualData<2> &, const Components &, const FlowModel<2> &,
-                              Loads &);
-template void integrate_loads(const DualData<3> &, const Components &, const FlowModel<3> &,
-                              Loads &);
+#define DUALFLUX_INSTANTIATE(dim)                                                                  \
+  template void reinit_loads(const DualData<dim> &, const Components &, bool, Loads &);            \
+  template void finish_loads(const DualData<dim> &, const Components &, const FlowModel<dim> &,    \
+                             Loads &);                                                             \
+  template void integrate_loads(const DualData<dim> &, const Components &, const FlowModel<dim> &, \
+                                Loads &);                                                          \
+  template DistributedVector galerkin_load_by(const DualData<dim> &, const Components &,           \
+                                              const FlowModel<dim> &, unsigned int);
+DUALFLUX_INSTANTIATE(2)
+DUALFLUX_INSTANTIATE(3)
+#undef DUALFLUX_INSTANTIATE
 
 } // namespace dualflux::internal

@@ -4,8 +4,6 @@
 
 #include <dualflux/assembly/flow_model.h>
 
-#include <bitset>
-
 namespace dualflux::internal {
 
 /// The part of a well's rate that goes to one owned volume.
@@ -34,12 +32,28 @@ struct Loads {
   /// For each sub-cell of an owned cell: the loads tested with its indicator, minus those tested
   /// with the hat function of its vertex. Empty if there are no loads.
   std::vector<double> sub_cell_excess;
+  /// Likewise the sources and wells in each sub-cell, and the given outflow through each SidePiece.
+  /// They only say where in a volume or face its total lies.
+  std::vector<double> sub_cell_sources, piece_outflows;
+  /// What a velocity carries through each face inside the domain, and for each owned cell along its
+  /// edges and out through its sides, as vertex times dim plus axis. Empty without a velocity.
+  std::vector<double> carried, carried_along_edges, carried_through_sides;
   /// The quadrature error removed from the data of closed components, as an absolute rate.
   double balance_correction = 0;
 
   /// Sources and wells of each owned volume.
   std::vector<double> volume_rates() const;
 };
+
+/// Sizes the loads and sets them to zero, without those of the sub-cells unless asked.
+template <int dim>
+void reinit_loads(const DualData<dim> &data, const Components &components, bool with_sub_cells,
+                  Loads &loads);
+
+/// Adds the wells, and condenses the Galerkin load. Collective.
+template <int dim>
+void finish_loads(const DualData<dim> &data, const Components &components,
+                  const FlowModel<dim> &model, Loads &loads);
 
 /// Refuses data that do not balance in a closed component. Collective.
 template <int dim>
@@ -60,10 +74,9 @@ template <int dim>
 void add_point_excess(const DualData<dim> &data, const Location<dim> &at, double rate,
                       Loads &loads) {
   const unsigned int n = data.reference.n_vertices();
-  const double share = 1. / static_cast<double>(std::bitset<8>(at.sub_cells).count());
   for (unsigned int v = 0; v < n; ++v)
     loads.sub_cell_excess[std::size_t{at.cell} * n + v] +=
-        rate * ((at.sub_cells >> v & 1U) * share - data.reference.hat(v, at.unit_point));
+        rate * (at.share_of(v) - data.reference.hat(v, at.unit_point));
 }
 
 /// The entry of a list for a boundary id, or null.

@@ -133,6 +133,13 @@ public:
     return {no_index, no_index};
   }
 
+  /// The flux through each link when the pressure is 1 in the first cell and 0 in the second. Only
+  /// for terms with two cells.
+  virtual LinkValues jump_conductances(unsigned int /*index*/,
+                                       const CellScaling & /*scaling*/) const {
+    return {};
+  }
+
   virtual void multiply(unsigned int index, const CellScaling &scaling,
                         const LocalProduct &product) const = 0;
 

@@ -11,23 +11,16 @@ template <int dim>
 DistributedVector gravity_load_by(const Discretization<dim> &discretization, unsigned int n) {
   const DualData<dim> &data = discretization.data;
   const FlowModel<dim> &model = discretization.model;
-  const VolumeRule<dim> rule = data.reference.cell_rule(n);
   DistributedVector load(data.dofs);
   data.communicator.together([&] {
-    std::vector<Tensor<1, dim>> gradients;
-    for (const Point<dim> &point : rule.points)
-      for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
-        gradients.push_back(data.element.shape_grad(i, point));
-    auto mapped = data.mapped(rule.points);
+    CellIntegrator<dim> integrator(data, model,
+                                   WeakForm<dim>::stiffness(data, data.reference.cell_rule(n)));
+    std::vector<double> forces(data.dofs_per_cell);
     for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
-      mapped.reinit(data.cells[c]);
-      for (unsigned int q = 0; q < mapped.size(); ++q) {
-        const Tensor<1, dim> drive =
-            rule.weights[q] * mapped.determinant(q) * model.density * mapped.inverse_jacobian(q) *
-            (model.mobility.value(data.cells[c], mapped.point(q)) * model.gravity);
-        for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
-          load.local_element(data.dofs_of(c)[i]) += drive * gradients[q * data.dofs_per_cell + i];
-      }
+      integrator.reinit(c);
+      integrator.add_gravity(forces.data());
+      for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
+        load.local_element(data.dofs_of(c)[i]) -= model.density * std::exchange(forces[i], 0.);
     }
   });
   data.condense(load);

@@ -102,6 +102,8 @@ SystemOperator<dim>::face_fluxes_as_given(const DistributedVector &pressure) con
   std::vector<double> fluxes = sum_on_faces(pressure.begin(), Data::included);
   for (unsigned int f = 0; f < fluxes.size(); ++f)
     fluxes[f] += discretization->loads.outflows[f];
+  for (unsigned int f = 0; f < discretization->loads.carried.size(); ++f)
+    fluxes[f] += discretization->loads.carried[f];
   return fluxes;
 }
 

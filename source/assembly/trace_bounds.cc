@@ -6,7 +6,9 @@ namespace dualflux::internal {
 
 template <int dim>
 TraceBounds<dim>::TraceBounds(const DualData<dim> &data, const FlowModel<dim> &model)
-    : data(data), model(model), stiffness(data, model, WeakForm<dim>::stiffness(data)),
+    : data(data), model(model),
+      stiffness(data, model,
+                WeakForm<dim>::stiffness(data, data.reference.cell_rule(data.element.degree + 1))),
       inner_rule(data.reference.cell_rule(2)), on_faces(data.mapped({})),
       inside(data.mapped(inner_rule.points)) {
   for (const SubCell<dim> &sub_cell : data.reference.sub_cells)

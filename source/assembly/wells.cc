@@ -6,8 +6,6 @@
 
 #include <deal.II/base/quadrature_lib.h>
 
-#include <bitset>
-
 namespace dualflux::internal {
 
 namespace {
@@ -173,12 +171,11 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
                  ". Move it to the side that it is meant for.");
         const double mobility =
             mobility_across<dim>(data, model, well, data.cells[at.cell], rule.points[q]);
-        const double claim = mobility / static_cast<double>(std::bitset<8>(at.sub_cells).count());
         for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
           if ((at.sub_cells >> v & 1U) != 0)
             hits.push_back({q, data.communicator.rank(), at.cell,
                             data.volumes->local_to_global(data.volumes_of(at.cell)[v]), mobility,
-                            claim});
+                            mobility * at.share_of(v)});
       }
   });
 
@@ -211,6 +208,9 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
           loads.galerkin.local_element(data.dofs_of(cell)[i]) +=
               rate * share * data.element.shape_value(i, at.unit_point);
         add_point_excess(data, at, rate * share, loads);
+        for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+          loads.sub_cell_sources[std::size_t{cell} * data.reference.n_vertices() + v] +=
+              rate * share * at.share_of(v);
       }
   }
   for (const auto &[volume, rate] : volume_rates)

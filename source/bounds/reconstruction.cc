@@ -21,24 +21,13 @@ std::shared_ptr<const FlowState<dim>> reconstructible(std::shared_ptr<const Flow
   if (state->data.has_chosen_volumes || state->data.has_periodicity)
     refuse("The conservative velocity, the error bound and adaptivity need one control volume per "
            "vertex. Leave out the chosen control volumes or the periodicity.");
+  if (!state->discretization.is_all_in_model)
+    refuse("The conservative velocity and the error bound need a flow that dualflux has solved. "
+           "Take a recovered flow's velocity from CellFluxes.");
   if (!state->scaling.mobility_factors.empty())
     refuse("The conservative velocity and the error bound are for single-phase flow. Take them "
            "from DarcyProblem::solve().");
   return state;
-}
-
-/// The sub-cells, as cell times 8 plus vertex, of each volume that reaches into an owned cell.
-template <int dim>
-Lists<std::size_t> list_patches(const DualData<dim> &data) {
-  std::vector<bool> is_needed(data.n_local_volumes(), false);
-  for (std::size_t s = 0; s < std::size_t{data.n_owned_cells} * data.reference.n_vertices(); ++s)
-    is_needed[data.sub_cell_volumes[s]] = true;
-  return Lists<std::size_t>::from_pairs(data.n_local_volumes(), [&](const auto &add) {
-    for (std::size_t c = 0; c < data.cells.size(); ++c)
-      for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
-        if (is_needed[data.volumes_of(c)[v]])
-          add(data.volumes_of(c)[v], 8 * c + v);
-  });
 }
 
 } // namespace
@@ -53,7 +42,7 @@ void Reconstruction<dim>::solve_patches(Sums &sums) {
   std::optional<SubCellSampler<dim>> sampler;
   data.communicator.together([&] { sampler.emplace(*state, *flux_source, space); });
   PatchSides<dim> patch_sides(*flux_source, space, *sampler);
-  const Lists<std::size_t> patches = list_patches(data);
+  const Lists<std::size_t> patches = data.list_patches();
   const std::size_t stride = space.n_parameters();
   parameters.resize(std::size_t{data.n_owned_cells} * data.reference.n_vertices() * stride);
 
@@ -268,17 +257,9 @@ template <int dim>
 std::shared_ptr<const FlowState<dim>>
 flow_of_a_gradient(const std::shared_ptr<const FlowState<dim>> &state, const SolveOptions &options,
                    unsigned int &n_iterations) {
-  const Discretization<dim> &with = reconstructible(state)->discretization;
-  if (!with.bridges && !state->is_equilibrated)
+  if (!reconstructible(state)->discretization.bridges && !state->is_equilibrated)
     return state;
-  FlowSolver<dim> solver(
-      !with.bridges ? state->shared_discretization
-                    : std::make_shared<Discretization<dim>>(with.shared_data, with.model,
-                                                            Discretization<dim>::Bridges::left_out),
-      options);
-  auto flow = solver.solve();
-  n_iterations += solver.n_iterations();
-  return flow;
+  return solve_without_bridges(*state, options, n_iterations);
 }
 
 template std::shared_ptr<const FlowState<2>>

@@ -39,9 +39,7 @@ auto SeamTraces<dim>::restriction_to(const SeamShape<dim> &shape, unsigned int s
                                      unsigned int vertex, const CubeFluxSpace<dim> &space) const
     -> Restriction {
   const SubCell<dim> &sub_cell = data.reference.sub_cells[vertex];
-  const unsigned int axis =
-      std::find(sub_cell.cell_face.begin(), sub_cell.cell_face.end(), shape.faces[side]) -
-      sub_cell.cell_face.begin();
+  const unsigned int axis = sub_cell.axis_towards(shape.faces[side]);
   AssertIndexRange(axis, dim);
   const Point<dim> origin = sub_cell.inverse_map(shape.corners[side][0]);
   std::array<Tensor<1, dim>, dim - 1> edges;

@@ -28,9 +28,9 @@ public:
   /// Two-point conductances, by face. Collective.
   std::vector<double> face_conductances() const;
 
-private:
-  LinkValues edge_conductances(unsigned int cell) const;
+  const CellConductances<dim> conductances;
 
+private:
   /// Adds the terms' share of the formula, less the outflows that the sub-cells have now.
   void add_terms(const DistributedVector &pressure, const CellScaling &scaling, Data with,
                  std::vector<double> &lacking) const;
@@ -38,10 +38,6 @@ private:
   const std::shared_ptr<const Discretization<dim>> discretization;
   const DualData<dim> &data;
   const VertexHats hats;
-  /// The pulled-back mobility at the centre of each owned and ghost cell.
-  std::vector<SymmetricTensor<2, dim>> metrics;
-  /// By edge: its product with a metric is the conductance.
-  std::vector<SymmetricTensor<2, dim>> edge_shapes;
   std::optional<FaceMoments<dim>> moments;
 };
 

@@ -4,20 +4,12 @@ namespace dualflux::internal {
 
 namespace {
 
-/// The axis along which a sub-cell lies on a face of its cell; dim if it does not.
-template <int dim>
-unsigned int axis_towards(const SubCell<dim> &sub_cell, unsigned int face) {
-  return std::find(sub_cell.cell_face.begin(), sub_cell.cell_face.end(), face) -
-         sub_cell.cell_face.begin();
-}
-
 template <int dim>
 std::vector<unsigned int> vertices_by_face(const DualData<dim> &data) {
   std::vector<unsigned int> vertices;
   for (const unsigned int face : data.element.reference_cell().face_indices())
-    for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
-      if (axis_towards(data.reference.sub_cells[v], face) < dim)
-        vertices.push_back(v);
+    for (const auto &side : data.reference.sides_on(face))
+      vertices.push_back(side.vertex);
   return vertices;
 }
 
@@ -25,26 +17,16 @@ std::vector<unsigned int> vertices_by_face(const DualData<dim> &data) {
 
 template <int dim>
 FaceMoments<dim>::FaceMoments(const Discretization<dim> &discretization,
-                              const std::vector<SymmetricTensor<2, dim>> &metrics)
+                              const CellConductances<dim> &conductances)
     : discretization(discretization), data(discretization.data),
       row_vertices(vertices_by_face(data)),
       rows_per_face(row_vertices.size() / data.element.reference_cell().n_faces()),
       matrices(data, discretization.model, form(), true) {
-  for (const unsigned int face : data.element.reference_cell().face_indices()) {
-    const SubCell<dim> &sub_cell = data.reference.sub_cells[row_vertices[face * rows_per_face]];
-    reference_normals.push_back(sub_cell.side_rule(axis_towards(sub_cell, face), 0, 1).areas[0]);
-  }
-  if (data.has_periodicity) {
-    images.assign(data.n_local_dofs(), no_index);
-    for (unsigned int i = 0; i < data.masters.size(); ++i)
-      if (data.masters[i].size() == 1)
-        images[data.constrained_dofs[i]] = images[data.masters[i][0].index] =
-            data.masters[i][0].index;
-  }
-  faces.reserve(data.n_owned_cells * reference_normals.size());
+  const unsigned int n_faces = data.element.reference_cell().n_faces();
+  faces.reserve(std::size_t{data.n_owned_cells} * n_faces);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c)
-    for (unsigned int face = 0; face < reference_normals.size(); ++face)
-      faces.push_back(describe_face(c, face, metrics));
+    for (unsigned int face = 0; face < n_faces; ++face)
+      faces.push_back(describe_face(c, face, conductances));
 }
 
 template <int dim>
@@ -56,7 +38,7 @@ WeakForm<dim> FaceMoments<dim>::form() const {
   for (unsigned int row = 0; row < row_vertices.size(); ++row) {
     const unsigned int face = row / rows_per_face;
     const SubCell<dim> &sub_cell = data.reference.sub_cells[row_vertices[row]];
-    const SurfaceRule<dim> rule = sub_cell.side_rule(axis_towards(sub_cell, face), 0, n_points);
+    const SurfaceRule<dim> rule = sub_cell.side_rule(sub_cell.axis_towards(face), 0, n_points);
     for (unsigned int q = 0; q < rule.points.size(); ++q) {
       moments.points.push_back(rule.points[q]);
       moments.first_rows.push_back(face * rows_per_face);
@@ -69,31 +51,15 @@ WeakForm<dim> FaceMoments<dim>::form() const {
   return moments;
 }
 
-/// A serial mesh need not know its periodicity, but the constraints show it: each free vertex of
-/// the face has an image. On a wall between two periodic sides, they are images of each other.
-template <int dim>
-bool FaceMoments<dim>::is_periodic(unsigned int cell, unsigned int face) const {
-  if (!data.has_periodicity || value_on(discretization.model.outflows,
-                                        data.cells[cell]->face(face)->boundary_id()) != nullptr)
-    return false;
-  if (data.cells[cell]->has_periodic_neighbor(face))
-    return true;
-  std::set<unsigned int> seen = {no_index};
-  for (unsigned int row = face * rows_per_face; row < (face + 1) * rows_per_face; ++row)
-    if (const unsigned int dof = data.dofs_of(cell)[row_vertices[row]];
-        data.dof_kinds[dof] != DofKind::fixed && !seen.insert(images[dof]).second)
-      return false;
-  return seen.size() > 1;
-}
-
 template <int dim>
 auto FaceMoments<dim>::describe_face(unsigned int c, unsigned int face,
-                                     const std::vector<SymmetricTensor<2, dim>> &metrics) const
-    -> Face {
+                                     const CellConductances<dim> &conductances) const -> Face {
   const CellIterator<dim> cell = data.cells[c];
   if (cell->at_boundary(face))
-    return {
-        no_index, {}, discretization.has_given_pressure(c, face) || is_periodic(c, face) ? 1. : 0.};
+    return {no_index,
+            {},
+            discretization.has_given_pressure(c, face) || discretization.is_periodic(c, face) ? 1.
+                                                                                              : 0.};
   const CellIterator<dim> neighbor = cell->neighbor(face);
   if (neighbor->has_children() || cell->neighbor_is_coarser(face))
     return {no_index, {}, 1};
@@ -108,10 +74,8 @@ auto FaceMoments<dim>::describe_face(unsigned int c, unsigned int face,
     AssertIndexRange(row, (their_face + 1) * rows_per_face);
     result.rows[k] = row;
   }
-  const auto conductance = [&](unsigned int of_cell, unsigned int at_face) {
-    return reference_normals[at_face] * (metrics[of_cell] * reference_normals[at_face]);
-  };
-  result.ratio = conductance(result.neighbor, their_face) / conductance(c, face);
+  result.ratio =
+      conductances.towards_face(result.neighbor, their_face) / conductances.towards_face(c, face);
   return result;
 }
 

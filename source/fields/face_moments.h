@@ -1,6 +1,6 @@
 #pragma once
 
-#include "assembly/discretization.h"
+#include "fields/cell_conductances.h"
 
 namespace dualflux::internal {
 
@@ -11,9 +11,7 @@ namespace dualflux::internal {
 template <int dim>
 class FaceMoments {
 public:
-  /// `metrics` are the pulled-back mobilities at the centres of the owned and ghost cells.
-  FaceMoments(const Discretization<dim> &discretization,
-              const std::vector<SymmetricTensor<2, dim>> &metrics);
+  FaceMoments(const Discretization<dim> &discretization, const CellConductances<dim> &conductances);
 
   /// Adds to the sub-cells of the owned cells. The pressure has all its entries.
   void add(const DistributedVector &pressure, const CellScaling &scaling, Data with,
@@ -32,9 +30,8 @@ private:
   };
 
   WeakForm<dim> form() const;
-  bool is_periodic(unsigned int cell, unsigned int face) const;
   Face describe_face(unsigned int cell, unsigned int face,
-                     const std::vector<SymmetricTensor<2, dim>> &metrics) const;
+                     const CellConductances<dim> &conductances) const;
 
   const Discretization<dim> &discretization;
   const DualData<dim> &data;
@@ -42,9 +39,6 @@ private:
   const std::vector<unsigned int> row_vertices;
   const unsigned int rows_per_face;
   const CellMatrices matrices;
-  std::vector<Tensor<1, dim>> reference_normals;
-  /// With periodicity, by unknown: the master of all its images, or no_index.
-  std::vector<unsigned int> images;
   /// By owned cell, then face.
   std::vector<Face> faces;
 };

@@ -4,27 +4,6 @@
 
 namespace dualflux::internal {
 
-namespace {
-
-/// Of the mean drop in pressure across a face. Chosen so that the smooth example with a million
-/// unknowns takes the tree at the default tolerance.
-constexpr double harmless_share = 1e-5;
-
-/// Weighted by the conductances. Collective.
-template <int dim>
-double mean_drop(const FlowState<dim> &state, const std::vector<double> &conductances) {
-  std::vector<double> sums(2, 0.);
-  for (unsigned int v = 0; v < state.data.n_owned_volumes(); ++v)
-    for (const unsigned int f : state.data.volume_faces[v]) {
-      sums[0] += conductances[f] > 0 ? std::abs(state.fluxes[f]) : 0.;
-      sums[1] += conductances[f];
-    }
-  state.data.communicator.reduce(sums, MPI_SUM);
-  return sums[1] > 0 ? sums[0] / sums[1] : 0.;
-}
-
-} // namespace
-
 template <int dim>
 FlowSolver<dim>::FlowSolver(std::shared_ptr<const Discretization<dim>> discretization,
                             const SolveOptions &options)
@@ -40,10 +19,8 @@ template <int dim>
 void FlowSolver<dim>::set_discretization(
     std::shared_ptr<const Discretization<dim>> discretization) {
   Assert(&discretization->data == &data, dealii::ExcMessage("The dual mesh must stay the same."));
-  if (discretization != system.discretization) {
-    closure.reset();
-    equilibration.reset();
-  }
+  if (discretization != system.discretization)
+    balancer.reset();
   system.discretization = std::move(discretization);
 }
 
@@ -86,33 +63,11 @@ void FlowSolver<dim>::take_rounded_pressure() {
 
 template <int dim>
 void FlowSolver<dim>::equilibrate() {
-  if (!equilibration)
-    equilibration.emplace(system.discretization);
-  equilibration->apply(*state);
-  n_closing_iterations = 0;
-  double imbalance = close_fluxes(driver.type());
-  if (!(imbalance <= balance_limit) && driver.may_fall_back())
-    imbalance = close_fluxes(SolverType::direct);
-  check_balance(imbalance);
-}
-
-template <int dim>
-double FlowSolver<dim>::close_fluxes(SolverType type) {
-  if (!closure || closure->type != type)
-    closure.emplace(data, system.discretization->components,
-                    equilibration.value().face_conductances(), type, multigrid);
-  const double harmless_drop = harmless_share * mean_drop(*state, closure->conductances);
-  DistributedVector deficit(data.volumes);
-  double imbalance = read_deficit(deficit);
-  for (double previous = infinity; imbalance > balance_target && imbalance < previous / 2;) {
-    previous = imbalance;
-    null_space().make_volume_load_consistent(deficit);
-    n_closing_iterations += closure->add_fluxes(deficit, 0.3 * balance_target / imbalance,
-                                                harmless_drop, state->fluxes);
-    state->evaluate_balance();
-    imbalance = read_deficit(deficit);
-  }
-  return imbalance;
+  if (!balancer)
+    balancer = std::make_unique<FluxBalancer<dim>>(system.discretization, driver.type(),
+                                                   driver.may_fall_back(), multigrid);
+  balancer->equilibration.apply(*state);
+  n_closing_iterations = balancer->close(*state);
 }
 
 /// The middle of the given pressures.
@@ -191,7 +146,7 @@ double FlowSolver<dim>::measure_balance(const SystemVector &x, DistributedVector
   DistributedVector pressure(x.block(0));
   data.distribute(pressure, false);
   state = std::make_shared<FlowState<dim>>(system, pressure);
-  return read_deficit(deficit);
+  return state->read_deficit(deficit);
 }
 
 template <int dim>
@@ -204,16 +159,28 @@ double FlowSolver<dim>::correct_balance(const SystemVector &correction,
     state->lost_digits.emplace(data.dofs);
   *state->lost_digits += correction.block(0);
   state->evaluate_balance();
-  return read_deficit(deficit);
+  return state->read_deficit(deficit);
 }
 
 template <int dim>
-double FlowSolver<dim>::read_deficit(DistributedVector &deficit) const {
-  deficit.equ(-1., state->imbalance);
-  deficit.zero_out_ghost_values();
-  return state->max_relative_imbalance;
+std::shared_ptr<const FlowState<dim>> solve_without_bridges(const FlowState<dim> &state,
+                                                            const SolveOptions &options,
+                                                            unsigned int &n_iterations) {
+  const Discretization<dim> &with = state.discretization;
+  FlowSolver<dim> solver(
+      !with.bridges ? state.shared_discretization
+                    : std::make_shared<Discretization<dim>>(with.shared_data, with.model,
+                                                            Discretization<dim>::Bridges::left_out),
+      options);
+  auto flow = solver.solve(state.scaling);
+  n_iterations += solver.n_iterations();
+  return flow;
 }
 
+template std::shared_ptr<const FlowState<2>>
+solve_without_bridges(const FlowState<2> &, const SolveOptions &, unsigned int &);
+template std::shared_ptr<const FlowState<3>>
+solve_without_bridges(const FlowState<3> &, const SolveOptions &, unsigned int &);
 template class FlowSolver<2>;
 template class FlowSolver<3>;
 

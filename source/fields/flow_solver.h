@@ -1,7 +1,6 @@
 #pragma once
 
-#include "fields/equilibration.h"
-#include "solvers/flux_closure.h"
+#include "fields/flux_balancer.h"
 #include "solvers/solve_driver.h"
 
 namespace dualflux::internal {
@@ -39,22 +38,24 @@ private:
   double relative_to_flow(double rate) const override {
     return state->relative_to_throughput(rate);
   }
-  double read_deficit(DistributedVector &deficit) const;
   void take_rounded_pressure();
   void equilibrate();
-  /// Returns the imbalance that is left.
-  double close_fluxes(SolverType type);
 
   const bool with_multipliers, equilibrates;
   const IterationSettings::Multigrid multigrid;
   SystemOperator<dim> system;
   const DualData<dim> &data;
   SolveDriver<dim> driver;
-  std::optional<Equilibration<dim>> equilibration;
-  std::optional<FluxClosure<dim>> closure;
+  std::unique_ptr<FluxBalancer<dim>> balancer;
   unsigned int n_closing_iterations = 0;
   /// The flow that the present solve is balancing.
   std::shared_ptr<FlowState<dim>> state;
 };
+
+/// Solves a state's problem again, with any bridges left out, and adds the iterations. Collective.
+template <int dim>
+std::shared_ptr<const FlowState<dim>> solve_without_bridges(const FlowState<dim> &state,
+                                                            const SolveOptions &options,
+                                                            unsigned int &n_iterations);
 
 } // namespace dualflux::internal

@@ -42,8 +42,8 @@ FlowState<dim>::FlowState(const SystemOperator<dim> &system,
     least_throughput = 1e-3 * data.communicator.max(largest_magnitude(system.gravity_fluxes()));
 
   const PressureRanges ranges = given_pressure_ranges(discretization, pressure);
-  bool drives = data.has_periodicity || least_throughput > 0 ||
-                largest_magnitude(discretization.loads.given_inflows) > 0 ||
+  bool drives = data.has_periodicity || largest_magnitude(discretization.loads.carried) > 0 ||
+                least_throughput > 0 || largest_magnitude(discretization.loads.given_inflows) > 0 ||
                 largest_magnitude(discretization.loads.outflows) > 0 ||
                 largest_magnitude(discretization.loads.volume_rates()) > 0;
   for (std::size_t part = 0; part < discretization.components.size(); ++part)
@@ -73,9 +73,9 @@ void FlowState<dim>::evaluate_balance() {
   const std::vector<double> &given = discretization.loads.given_inflows;
   throughput = std::max(std::accumulate(given.begin(), given.end(), data.communicator.sum(inflow)),
                         least_throughput);
-  // Flow that a periodic pressure drop drives never enters, and inflow can cancel against outflow
-  // on a merged face. The largest flux then stands in.
-  if (data.has_periodicity || data.has_chosen_volumes)
+  // What circulates, or what a periodic pressure drop drives, never enters, and inflow can cancel
+  // against outflow on a merged face. The largest flux then stands in.
+  if (data.has_periodicity || data.has_chosen_volumes || !discretization.is_all_in_model)
     throughput = std::max(throughput, data.communicator.max(largest_magnitude(fluxes)));
   if (!is_driven)
     throughput = 0;

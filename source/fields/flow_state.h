@@ -15,6 +15,13 @@ struct FlowState {
   /// Closes the balance at given pressures in `fluxes`, and finds what follows. Collective.
   void evaluate_balance();
 
+  /// Writes what the volumes' outflows lack, and returns the largest relative imbalance.
+  double read_deficit(DistributedVector &deficit) const {
+    deficit.equ(-1., imbalance);
+    deficit.zero_out_ghost_values();
+    return max_relative_imbalance;
+  }
+
   /// Where rounding hides all inflow from the pressure, any rate counts as the whole throughput.
   double relative_to_throughput(double rate) const {
     return !is_driven || rate == 0 ? 0. : rate / (throughput > 0 ? throughput : rate);

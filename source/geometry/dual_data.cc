@@ -184,15 +184,33 @@ void DualData<dim>::condense(DistributedVector &load) const {
       values[dof] = 0;
 }
 
+namespace {
+
+std::map<unsigned int, std::vector<double>>
+values_by_rank(const std::map<unsigned int, std::vector<unsigned int>> &faces,
+               const std::vector<double> &face_values) {
+  std::map<unsigned int, std::vector<double>> values;
+  for (const auto &[rank, list] : faces)
+    for (const unsigned int face : list)
+      values[rank].push_back(face_values[face]);
+  return values;
+}
+
+} // namespace
+
+template <int dim>
+void DualData<dim>::share_with_contributors(std::vector<double> &face_values) const {
+  for (const auto &[rank, values] :
+       communicator.exchange(values_by_rank(faces_received, face_values)))
+    for (std::size_t i = 0; i < values.size(); ++i)
+      face_values[faces_sent.at(rank)[i]] = values[i];
+}
+
 template <int dim>
 void DualData<dim>::sum_over_ranks(std::vector<double> &face_values) const {
   if (communicator.size() == 1)
     return;
-  std::map<unsigned int, std::vector<double>> outgoing;
-  for (const auto &[rank, list] : faces_sent)
-    for (const unsigned int face : list)
-      outgoing[rank].push_back(face_values[face]);
-  const auto incoming = communicator.exchange(std::move(outgoing));
+  const auto incoming = communicator.exchange(values_by_rank(faces_sent, face_values));
 
   std::vector<double> sums(face_values.size(), 0.);
   const auto add_messages = [&](auto message, auto end) {
@@ -216,6 +234,20 @@ std::vector<unsigned int> DualData<dim>::volume_owners() const {
   for (const auto &[rank, count] : volumes->ghost_targets())
     owners.insert(owners.end(), count, rank);
   return owners;
+}
+
+template <int dim>
+Lists<std::size_t> DualData<dim>::list_patches(DisjointSets *groups) const {
+  const auto patch_of = [&](unsigned int volume) { return groups ? groups->find(volume) : volume; };
+  std::vector<bool> is_needed(n_local_volumes(), false);
+  for (std::size_t s = 0; s < std::size_t{n_owned_cells} * reference.n_vertices(); ++s)
+    is_needed[patch_of(sub_cell_volumes[s])] = true;
+  return Lists<std::size_t>::from_pairs(n_local_volumes(), [&](const auto &add) {
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      for (unsigned int v = 0; v < reference.n_vertices(); ++v)
+        if (const unsigned int patch = patch_of(volumes_of(c)[v]); is_needed[patch])
+          add(patch, 8 * c + v);
+  });
 }
 
 template <int dim>

@@ -2,6 +2,7 @@
 
 #include "base/common.h"
 #include "base/communicator.h"
+#include "base/disjoint_sets.h"
 #include "geometry/components.h"
 #include "geometry/mapped_points.h"
 #include "geometry/torn_data.h"
@@ -169,11 +170,19 @@ struct DualData {
   /// face get the same bits, so that what leaves one volume enters the other. Collective.
   void sum_over_ranks(std::vector<double> &face_values) const;
 
+  /// Copies the values of faces from the owners of their volumes to all ranks that have pieces of
+  /// them. Collective.
+  void share_with_contributors(std::vector<double> &face_values) const;
+
   /// Sets the constrained entries from the owned free ones, on all owned cells. Collective.
   void distribute(DistributedVector &pressure, bool homogeneous) const;
 
   /// The transpose of the homogeneous distribute(), which also adds ghosts to owners. Collective.
   void condense(DistributedVector &load) const;
+
+  /// The sub-cells, as cell times 8 plus vertex, of each volume that reaches into an owned cell.
+  /// With `groups`, those of each such group of volumes, listed under its smallest member.
+  Lists<std::size_t> list_patches(DisjointSets *groups = nullptr) const;
 
   /// The largest distance between two vertices of a cell.
   double diameter(unsigned int cell) const;

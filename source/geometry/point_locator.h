@@ -4,6 +4,8 @@
 
 #include <deal.II/base/bounding_box.h>
 
+#include <bitset>
+
 namespace dualflux::internal {
 
 /// A place in an owned cell.
@@ -13,6 +15,11 @@ struct Location {
   Point<dim> unit_point;
   /// One bit for each sub-cell that holds the point; 0 if the cell does not.
   unsigned int sub_cells = 0;
+
+  /// Equal among those sub-cells, and 0 for the others.
+  double share_of(unsigned int vertex) const {
+    return (sub_cells >> vertex & 1U) / static_cast<double>(std::bitset<8>(sub_cells).count());
+  }
 };
 
 /// Finds the owned cells that hold a point.

@@ -29,6 +29,11 @@ struct SubCell {
   std::array<unsigned int, dim> neighbor_vertex;
   std::array<unsigned int, dim> cell_face;
 
+  /// The axis whose side 0 lies on a face of the cell; dim if there is none.
+  unsigned int axis_towards(unsigned int face) const {
+    return std::find(cell_face.begin(), cell_face.end(), face) - cell_face.begin();
+  }
+
   Point<dim> map(const Point<dim> &unit) const;
   Tensor<2, dim> jacobian(const Point<dim> &unit) const;
   Point<dim> inverse_map(const Point<dim> &point) const;
@@ -49,6 +54,12 @@ public:
     unsigned int axis;
   };
 
+  /// Side 0 of a sub-cell along an axis.
+  struct Side {
+    unsigned int vertex;
+    unsigned int axis;
+  };
+
   explicit ReferenceDual(const dealii::Triangulation<dim> &triangulation);
 
   bool is_simplex = false;
@@ -59,6 +70,15 @@ public:
   unsigned int n_edges() const { return static_cast<unsigned int>(edges.size()); }
   const Point<dim> &vertex(unsigned int v) const { return sub_cells[v].corners.front(); }
   Point<dim> center() const { return sub_cells.front().corners.back(); }
+
+  /// The sides that a face of the cell consists of, by ascending vertex.
+  std::vector<Side> sides_on(unsigned int face) const {
+    std::vector<Side> sides;
+    for (unsigned int v = 0; v < n_vertices(); ++v)
+      if (const unsigned int axis = sub_cells[v].axis_towards(face); axis < dim)
+        sides.push_back({v, axis});
+    return sides;
+  }
 
   /// The degree-one shape function of a vertex. A point lies in the sub-cell whose is largest.
   double hat(unsigned int vertex, const Point<dim> &point) const;

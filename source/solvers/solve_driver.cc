@@ -17,6 +17,8 @@ constexpr GlobalIndex fallback_limit = dim == 2 ? 1000000 : 150000;
 /// The change in a cell's mobility after which the preconditioner is rebuilt.
 constexpr double stale_ratio = 1.3;
 
+} // namespace
+
 template <int dim>
 SolverType choose_solver(const DualData<dim> &data, const SolveOptions &options) {
   if (options.type != SolverType::automatic)
@@ -29,7 +31,10 @@ SolverType choose_solver(const DualData<dim> &data, const SolveOptions &options)
              : SolverType::iterative;
 }
 
-} // namespace
+template <int dim>
+bool can_afford_factors(const DualData<dim> &data) {
+  return data.dofs->size() <= fallback_limit<dim>;
+}
 
 void check_balance(double imbalance) {
   if (!(imbalance <= balance_limit))
@@ -178,7 +183,7 @@ void SolveDriver<dim>::restore_balance(LinearSystem<dim> &system, SystemVector &
 template <int dim>
 bool SolveDriver<dim>::may_fall_back() const {
   return options.type == SolverType::automatic && solver_type == SolverType::iterative &&
-         data.dofs->size() <= fallback_limit<dim>;
+         can_afford_factors(data);
 }
 
 template <int dim>
@@ -200,6 +205,10 @@ void SolveDriver<dim>::prepare_and_solve(LinearSystem<dim> &system,
   solve(system);
 }
 
+template SolverType choose_solver(const DualData<2> &, const SolveOptions &);
+template SolverType choose_solver(const DualData<3> &, const SolveOptions &);
+template bool can_afford_factors(const DualData<2> &);
+template bool can_afford_factors(const DualData<3> &);
 template class SolveDriver<2>;
 template class SolveDriver<3>;
 

@@ -24,6 +24,12 @@ constexpr double balance_limit = 1e-10;
 /// Throws a SolverError if corrections have left more than rounding.
 void check_balance(double imbalance);
 
+/// What SolverType::automatic stands for, and whether factorising is affordable should that fail.
+template <int dim>
+SolverType choose_solver(const DualData<dim> &data, const SolveOptions &options);
+template <int dim>
+bool can_afford_factors(const DualData<dim> &data);
+
 /// Solves block systems on one dual mesh, one after the other, and balances them to rounding. It
 /// keeps the last solution, the direct solver's ordering and the preconditioner between them. All
 /// calls are collective.

@@ -12,8 +12,7 @@ RowMajorMatrix cell_prolongation(const DualData<dim> &data) {
 
 template <int dim>
 VertexMatrices<dim>::VertexMatrices(const SystemOperator<dim> &system, bool for_box_matrix)
-    : system(system), hats(cell_prolongation(system.data)), unit_jump(2 * hats.rows(), 0.) {
-  std::fill_n(unit_jump.begin(), hats.rows(), 1.);
+    : system(system), hats(cell_prolongation(system.data)) {
   Eigen::LLT<Eigen::MatrixXd> cholesky;
   const auto is_definite_up_to_constants = [&] {
     const Eigen::Index n = matrix.rows() - 1;
@@ -41,11 +40,8 @@ VertexMatrices<dim>::VertexMatrices(const SystemOperator<dim> &system, bool for_
 template <int dim>
 void VertexMatrices<dim>::add_conductances(const TermList &terms, unsigned int index,
                                            std::vector<double> &stored) {
-  LinkValues fluxes = {};
-  terms.multiply(index, system.scaling, {unit_jump.data(), nullptr, nullptr, fluxes.data()});
-  // Interpolating a rough coefficient could make a portion's flux negative.
-  for (unsigned int l = 0; l < links_per_joint; ++l)
-    stored.push_back(std::abs(fluxes[l]));
+  const LinkValues conductances = terms.jump_conductances(index, system.scaling);
+  stored.insert(stored.end(), conductances.begin(), conductances.begin() + links_per_joint);
 }
 
 template <int dim>

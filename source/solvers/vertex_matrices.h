@@ -42,7 +42,6 @@ private:
   const RowMajorMatrix hats;
   /// By list: the matrices of terms with one cell, or each g of those with two.
   std::vector<std::vector<double>> matrices;
-  std::vector<double> unit_jump;
   LocalTerm term;
   RowMajorMatrix rows, projected, matrix;
 };
