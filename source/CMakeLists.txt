@@ -14,7 +14,7 @@ target_include_directories(dualflux_readers PUBLIC ${PROJECT_SOURCE_DIR}/include
 target_link_libraries(dualflux_readers PUBLIC ZLIB::ZLIB)
 
 file(GLOB library_sources CONFIGURE_DEPENDS
-  base/*.cc geometry/*.cc assembly/*.cc solvers/*.cc fields/*.cc bounds/*.cc flow/*.cc transport/*.cc)
+  base/*.cc geometry/*.cc assembly/*.cc solvers/*.cc fields/*.cc bounds/*.cc flow/*.cc recovery/*.cc transport/*.cc)
 
 # Like deal.II, the library comes in two flavours that must not be mixed in one program.
 foreach(flavour Release Debug)

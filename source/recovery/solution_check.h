@@ -1,0 +1,18 @@
+#pragma once
+
+#include "fields/flux_balancer.h"
+#include "recovery/equation.h"
+
+namespace dualflux::internal {
+
+/// Refuses a solution that lacks the boundary values of the model, if that lists any. Collective.
+template <int dim>
+void check_boundary_values(const Equation<dim> &equation, const DistributedVector &solution);
+
+/// Measures the residual of a state that has been equilibrated but not closed, and refuses one
+/// beyond the tolerance. Collective.
+template <int dim>
+double checked_residual(const Equation<dim> &equation, const FlowState<dim> &state,
+                        FluxBalancer<dim> &balancer);
+
+} // namespace dualflux::internal
