@@ -40,6 +40,31 @@ bool run_gmres(const Action<Vector> &matrix, const Action<Vector> &preconditione
   return true;
 }
 
+/// The flexible form of CG, which makes each direction conjugate to the last, and so does not need
+/// a symmetric preconditioner. deal.II's own cannot stop on the preconditioned residual. It starts
+/// from x = 0, and returns whether it converged.
+bool run_cg(const Action<SystemVector> &matrix, const Action<SystemVector> &preconditioner,
+            SystemVector &x, SystemVector residual, dealii::SolverControl &control,
+            const std::function<void(unsigned int, double)> &observe) {
+  SystemVector error(x), direction(x), product(x);
+  double curvature = 1;
+  for (unsigned int step = 0;; ++step) {
+    preconditioner.vmult(error, residual);
+    const double norm = error.block(0).l2_norm();
+    observe(step, norm);
+    if (const auto state = control.check(step, norm); state != dealii::SolverControl::iterate)
+      return state == dealii::SolverControl::success;
+    direction.block(0).sadd(-(error.block(0) * product.block(0)) / curvature, 1., error.block(0));
+    matrix.vmult(product, direction);
+    curvature = direction.block(0) * product.block(0);
+    if (!(curvature > 0))
+      return false;
+    const double length = direction.block(0) * residual.block(0) / curvature;
+    x.block(0).add(length, direction.block(0));
+    residual.block(0).add(-length, product.block(0));
+  }
+}
+
 template <int dim>
 IterationSettings checked_for(const SystemOperator<dim> &system, bool with_multipliers,
                               IterationSettings settings) {
@@ -61,7 +86,8 @@ IterationSettings checked_for(const SystemOperator<dim> &system, bool with_multi
 template <int dim>
 IterativeSolver<dim>::IterativeSolver(const SystemOperator<dim> &model, bool with_multipliers,
                                       IterationSettings given)
-    : settings(checked_for(model, with_multipliers, std::move(given))),
+    : is_definite(!with_multipliers),
+      settings(checked_for(model, with_multipliers, std::move(given))),
       preconditioner(model, with_multipliers, settings.multigrid) {}
 
 template <int dim>
@@ -80,7 +106,7 @@ unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, System
       settings.progress(step, value / size);
   };
 
-  // A hard problem, which has not converged in the first stage, gets a longer basis.
+  // A hard problem, which has not converged in the first stage, gets GMRES with a long basis.
   x = 0;
   unsigned int n_iterations = 0;
   double reached = 1;
@@ -91,9 +117,11 @@ unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, System
                                               : settings.max_iterations - done,
                                      settings.tolerance * size, is_first ? settings.tolerance : 0.,
                                      false, false);
-    const bool has_converged = run_gmres<SystemVector>(
-        matrix, inverse, x, load, control, basis_size, false,
-        [&](unsigned int step, double value) { observe(done + step, value); });
+    const auto count = [&](unsigned int step, double value) { observe(done + step, value); };
+    const bool has_converged =
+        is_definite && is_first
+            ? run_cg(matrix, inverse, x, load, control, count)
+            : run_gmres<SystemVector>(matrix, inverse, x, load, control, basis_size, false, count);
     n_iterations += control.last_step();
     reached = control.last_value() / size;
     if (has_converged)

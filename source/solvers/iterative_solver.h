@@ -14,7 +14,7 @@ bool needs_direct_solver(const DualData<dim> &data, bool with_multipliers) {
   return with_multipliers && data.has_chosen_volumes && data.n_multipliers > max_iterated_regions;
 }
 
-/// GMRES on the block system. All calls are collective.
+/// GMRES on the block system, and CG on Galerkin's. All calls are collective.
 template <int dim>
 class IterativeSolver {
 public:
@@ -33,6 +33,7 @@ public:
                                const DistributedVector &outflows, double reduction) const;
 
 private:
+  const bool is_definite;
   const IterationSettings settings;
   const BlockPreconditioner<dim> preconditioner;
 };
