@@ -10,6 +10,7 @@ endfunction()
 
 dualflux_add_benchmark(galerkin-baseline dualflux::deal.II_Release EXCLUDE_FROM_ALL galerkin_baseline.cc)
 dualflux_add_benchmark(assembly-cost dualflux_release EXCLUDE_FROM_ALL assembly_cost.cc)
+dualflux_add_benchmark(recovery-cost dualflux_release EXCLUDE_FROM_ALL recovery_cost.cc)
 dualflux_add_benchmark(mixed-elements dualflux_release EXCLUDE_FROM_ALL mixed_elements.cc)
 
 # The tests run the paper's experiments on coarse meshes, so this one is always built.

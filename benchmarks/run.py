@@ -78,6 +78,11 @@ def methods(bench: Bench) -> None:
         print_row(degree, *(f"{abs(rate['xmax'] * (1 - np.exp(-2)) / 2 - 1):.1e}" for rate in rates))
 
 
+def recovery(bench: Bench) -> None:
+    """balanced fluxes for a plain Galerkin program, against its own run"""
+    print(bench.execute([bench.build / "benchmarks" / "recovery-cost"])[1])
+
+
 def multigrid(bench: Bench) -> None:
     """BoomerAMG against ML (needs --spe10)"""
     print_heading("Problem", "Multigrid", "Iterations", "Solve, s")
@@ -129,7 +134,7 @@ def seams(bench: Bench) -> None:
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, methods, multigrid, spe10, seams, rates, waterflood)}
+    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, methods, recovery, multigrid, spe10, seams, rates, waterflood)}
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("name", choices=jobs, metavar="NAME", help="\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items()))
     parser.add_argument("--spe10", type=Path, help="the folder with spe_perm.dat.gz and phi_layer85.txt")
