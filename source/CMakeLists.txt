@@ -1,5 +1,9 @@
 find_package(ZLIB REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Asking for version 3.4 would turn away version 5.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "dualflux needs Eigen 3.4 or later, and found ${Eigen3_VERSION}.")
+endif()
 find_path(DUALFLUX_HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre HINTS ${DEAL_II_INCLUDE_DIRS} REQUIRED)
 find_library(DUALFLUX_HYPRE_LIBRARY HYPRE REQUIRED)
 

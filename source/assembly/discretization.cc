@@ -53,7 +53,7 @@ void Discretization<dim>::build(Bridges with) {
   if (data.has_periodicity) {
     images.assign(data.n_local_dofs(), no_index);
     for (unsigned int i = 0; i < data.masters.size(); ++i)
-      if (data.masters[i].size() == 1)
+      if (data.masters[i].size() == 1 && std::abs(data.masters[i][0].weight - 1) < 1e-12)
         images[data.constrained_dofs[i]] = images[data.masters[i][0].index] =
             data.masters[i][0].index;
   }
@@ -133,7 +133,8 @@ Components Discretization<dim>::sealed_components() const {
             "The constraints fix the pressure at a single vertex, near ",
             describe(data.volume_centers[v]),
             ", and elsewhere too. Fluid would appear or vanish there unaccounted. Fix it on whole "
-            "faces, or use a Well.");
+            "faces, or use a Well. If it is only pinned in a closed or periodic domain, pass the "
+            "constraints without that pin.");
   });
   Components sealed = components;
   for (std::size_t part = 0; part < n; ++part) {
@@ -182,9 +183,9 @@ bool Discretization<dim>::is_periodic(unsigned int cell, unsigned int face) cons
     return true;
   std::set<unsigned int> seen = {no_index};
   for (const unsigned int i : face_dofs[face])
-    if (const unsigned int dof = data.dofs_of(cell)[i]; i < data.reference.n_vertices() &&
-                                                        data.dof_kinds[dof] != DofKind::fixed &&
-                                                        !seen.insert(images[dof]).second)
+    if (const unsigned int dof = data.dofs_of(cell)[i];
+        i < data.reference.n_vertices() && data.dof_kinds[dof] != DofKind::fixed &&
+        data.hanging_vertices.count(dof) == 0 && !seen.insert(images[dof]).second)
       return false;
   return seen.size() > 1;
 }

@@ -19,6 +19,8 @@ struct Budget {
 
   std::array<DistributedVector, n_terms> integrals;
   std::array<double, n_terms> totals = {};
+  /// ∫β·n over each face inside the domain. Empty without a velocity.
+  std::vector<double> swept;
   double residual = 0;
 };
 

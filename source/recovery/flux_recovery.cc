@@ -33,7 +33,7 @@ public:
     FluxBalancer<dim> balancer(discretization, choose_solver(data, options),
                                can_afford_factors(data), options.iteration.multigrid);
     balancer.equilibration.apply(*state);
-    budget->residual = checked_residual(*this, *state, balancer);
+    budget->residual = checked_residual(*this, *state, *budget, balancer);
     balancer.close(*state);
     return {state, budget};
   }

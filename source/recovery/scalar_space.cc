@@ -3,7 +3,10 @@
 #include "base/compat.h"
 #include "flow/given_pressures.h"
 
+#include <deal.II/dofs/dof_tools.h>
+
 #include <unordered_map>
+#include <unordered_set>
 
 namespace dualflux::internal {
 
@@ -50,14 +53,14 @@ ScalarSpace<dim>::ScalarSpace(const dealii::Mapping<dim> &user_mapping,
 
   dealii::AffineConstraints<double> given;
   Communicator(compat::communicator_of(dof_handler.get_triangulation())).together([&] {
-    given.copy_from(translate(user_constraints));
+    translate(user_constraints, given);
   });
   make_pressure_constraints(*mapping, dof_handler, given, pressures, constraints);
 }
 
 template <int dim>
-dealii::AffineConstraints<double>
-ScalarSpace<dim>::translate(const dealii::AffineConstraints<double> &user_constraints) const {
+void ScalarSpace<dim>::translate(const dealii::AffineConstraints<double> &user_constraints,
+                                 dealii::AffineConstraints<double> &translated) const {
   std::unordered_map<GlobalIndex, GlobalIndex> ours;
   for (const auto &line : user_constraints.get_lines()) {
     if (line.index >= user_handler.n_dofs())
@@ -68,7 +71,7 @@ ScalarSpace<dim>::translate(const dealii::AffineConstraints<double> &user_constr
   }
   std::vector<GlobalIndex> indices(user_shapes.size());
   std::vector<GlobalIndex> user_indices(user_handler.get_fe().n_dofs_per_cell());
-  std::vector<bool> is_on_owned_cell(dof_handler.n_dofs(), false);
+  std::unordered_set<GlobalIndex> on_owned_cells;
   for (const auto &cell : dof_handler.active_cell_iterators()) {
     if (cell->is_artificial())
       continue;
@@ -78,14 +81,15 @@ ScalarSpace<dim>::translate(const dealii::AffineConstraints<double> &user_constr
       if (const auto found = ours.find(user_indices[user_shapes[i]]); found != ours.end()) {
         found->second = indices[i];
         if (cell->is_locally_owned())
-          is_on_owned_cell[indices[i]] = true;
+          on_owned_cells.insert(indices[i]);
       }
   }
 
-  dealii::AffineConstraints<double> translated;
+  compat::reinit(translated, dof_handler.locally_owned_dofs(),
+                 dealii::DoFTools::extract_locally_relevant_dofs(dof_handler));
   for (const auto &line : user_constraints.get_lines()) {
     const GlobalIndex dof = ours[line.index];
-    if (dof == dealii::numbers::invalid_dof_index || !is_on_owned_cell[dof])
+    if (on_owned_cells.count(dof) == 0)
       continue;
     translated.add_line(dof);
     for (const auto &[master, weight] : line.entries) {
@@ -96,7 +100,6 @@ ScalarSpace<dim>::translate(const dealii::AffineConstraints<double> &user_constr
       translated.add_entry(dof, ours[master], weight);
     }
   }
-  return translated;
 }
 
 template <int dim>
@@ -121,6 +124,9 @@ DistributedVector ScalarSpace<dim>::read(const DualData<dim> &data,
                                          const VectorView &vector) const {
   DistributedVector values(data.dofs);
   data.communicator.together([&] {
+    if (!user_handler.has_active_dofs() || user_handler.get_fe().get_name() != user_element)
+      refuse("The DoFHandler no longer has the element ", user_element,
+             ". Build a new FluxRecovery.");
     check_vector(vector, false);
     std::vector<GlobalIndex> indices(user_handler.get_fe().n_dofs_per_cell());
     for (unsigned int c = 0; c < data.n_owned_cells; ++c) {

@@ -38,8 +38,10 @@ public:
   std::vector<unsigned int> user_shapes;
 
 private:
-  dealii::AffineConstraints<double>
-  translate(const dealii::AffineConstraints<double> &user_constraints) const;
+  void translate(const dealii::AffineConstraints<double> &user_constraints,
+                 dealii::AffineConstraints<double> &translated) const;
+
+  const std::string user_element = user_handler.get_fe().get_name();
 };
 
 } // namespace dualflux::internal

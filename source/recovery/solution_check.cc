@@ -28,6 +28,48 @@ DistributedVector galerkin_residual(const FlowState<dim> &state) {
   return residual;
 }
 
+/// The size of A_ii for the unknowns of a cell.
+template <int dim>
+double rough_diagonal(const DualData<dim> &data, const FluxBalancer<dim> &balancer,
+                      unsigned int cell) {
+  const LinkValues edges = balancer.equilibration.conductances.along_edges(cell);
+  return data.element.degree * data.element.degree *
+         std::accumulate(edges.begin(), edges.end(), 0.);
+}
+
+/// What a residual is compared with.
+struct FlowScale {
+  std::vector<double> fluxes;
+  double throughput;
+};
+
+/// A velocity carries the mean of u about whatever the zero of u is, so that part is left out.
+template <int dim>
+FlowScale scale_of(const FlowState<dim> &state, const Budget &budget) {
+  const DualData<dim> &data = state.data;
+  FlowScale scale = {state.fluxes, state.throughput};
+  if (!data.communicator.any(!budget.swept.empty()))
+    return scale;
+  const double mean = state.pressure.mean_value();
+  double largest = 0;
+  for (unsigned int f = 0; f < data.faces.size(); ++f) {
+    const bool is_inside = data.faces[f].outside != no_index;
+    scale.fluxes[f] = is_inside ? state.fluxes[f] - mean * budget.swept[f] : 0.;
+    if (data.faces[f].inside < data.n_owned_volumes())
+      largest = std::max(largest, std::abs(scale.fluxes[f]));
+  }
+  double exchanged = 0;
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    exchanged += std::abs(data.net_outflow(v, scale.fluxes));
+  double terms = 0;
+  for (const DistributedVector &integrals : budget.integrals)
+    terms += integrals.l1_norm();
+  scale.throughput = std::min(
+      state.throughput,
+      std::max({data.communicator.max(largest), data.communicator.sum(exchanged) / 2, terms / 2}));
+  return scale;
+}
+
 template <int dim>
 struct ResidualEnergy {
   double squared_norm = 0;
@@ -44,9 +86,7 @@ ResidualEnergy<dim> energy_of(DistributedVector residual, const FlowState<dim> &
   ResidualEnergy<dim> energy;
   double worst = -1;
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
-    const LinkValues edges = balancer.equilibration.conductances.along_edges(c);
-    const double diagonal =
-        data.element.degree * data.element.degree * std::accumulate(edges.begin(), edges.end(), 0.);
+    const double diagonal = rough_diagonal(data, balancer, c);
     for (unsigned int i = 0; i < data.dofs_per_cell; ++i) {
       // Each entry is taken once.
       const double entry = std::exchange(residual.local_element(data.dofs_of(c)[i]), 0.);
@@ -68,9 +108,9 @@ ResidualEnergy<dim> energy_of(DistributedVector residual, const FlowState<dim> &
   return energy;
 }
 
-/// Σ|change| of the loads when u changes by the solver's noise.
+/// The change of the loads when u changes by the solver's noise.
 template <int dim>
-double noise_of_loads(const Equation<dim> &equation, const FlowState<dim> &state) {
+DistributedVector noise_of_loads(const Equation<dim> &equation, const FlowState<dim> &state) {
   DistributedVector changed(state.pressure);
   changed *= 1 - solver_noise;
   changed.update_ghost_values();
@@ -79,7 +119,26 @@ double noise_of_loads(const Equation<dim> &equation, const FlowState<dim> &state
   integrate_equation(equation, state.discretization, state.discretization.components, changed,
                      budget, loads);
   loads.galerkin -= state.discretization.loads.galerkin;
-  return loads.galerkin.l1_norm();
+  return loads.galerkin;
+}
+
+/// Σ|r| beyond what ten times the noise can make at each unknown by itself.
+template <int dim>
+double excess_over_noise(const DistributedVector &residual, const DistributedVector &of_loads,
+                         const FlowState<dim> &state, const FluxBalancer<dim> &balancer) {
+  const DualData<dim> &data = state.data;
+  DistributedVector diagonal(data.dofs);
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+    for (const unsigned int dof : data.dof_range(c))
+      diagonal.local_element(dof) += rough_diagonal(data, balancer, c);
+  diagonal.compress(dealii::VectorOperation::add);
+  const double noise = solver_noise * state.pressure.linfty_norm();
+  double excess = 0;
+  for (unsigned int i = 0; i < data.n_owned_dofs(); ++i)
+    excess += std::max(
+        0., std::abs(residual.local_element(i)) -
+                10 * (std::abs(of_loads.local_element(i)) + noise * diagonal.local_element(i)));
+  return data.communicator.sum(excess);
 }
 
 } // namespace
@@ -120,32 +179,37 @@ void check_boundary_values(const Equation<dim> &equation, const DistributedVecto
 
 template <int dim>
 double checked_residual(const Equation<dim> &equation, const FlowState<dim> &state,
-                        FluxBalancer<dim> &balancer) {
+                        const Budget &budget, FluxBalancer<dim> &balancer) {
+  const FlowScale scale = scale_of(state, budget);
   const DistributedVector residual = galerkin_residual(state);
   const auto ratio = [](double part, double whole) {
     return part == 0 ? 0. : part / std::max(part, whole);
   };
   const double misplaced = residual.l1_norm();
   const double net = state.discretization.loads.balance_correction;
-  const double rough = ratio(misplaced, state.throughput);
+  const double rough = ratio(misplaced, scale.throughput);
   if (rough <= equation.tolerance)
     return rough;
 
   const ResidualEnergy<dim> energy = energy_of(residual, state, balancer);
   const double in_energy =
-      std::sqrt(ratio(energy.squared_norm, balancer.dissipation(state.fluxes)));
-  const double relative = std::min(rough, std::max(in_energy, ratio(net, state.throughput)));
+      std::sqrt(ratio(energy.squared_norm, balancer.dissipation(scale.fluxes)));
+  const double relative = std::min(rough, std::max(in_energy, ratio(net, scale.throughput)));
   if (relative <= equation.tolerance)
     return relative;
 
   // Near rest the fluxes are themselves noise. Its energy is that of a drop across the domain.
-  const double rate_noise = noise_of_loads(equation, state);
+  const DistributedVector of_loads = noise_of_loads(equation, state);
+  const double rate_noise = of_loads.l1_norm();
+  const double allowed = equation.tolerance * scale.throughput;
   const double energy_noise = std::pow(solver_noise * state.pressure.linfty_norm(), 2) *
                               balancer.total_conductance() /
                               std::pow(state.data.volumes->size(), 2. / dim);
-  if (misplaced <= rate_noise ||
+  const bool is_noise_in_all =
+      misplaced <= rate_noise ||
       ((in_energy <= equation.tolerance || energy.squared_norm <= energy_noise) &&
-       net <= std::max(rate_noise, equation.tolerance * state.throughput)))
+       net <= std::max(rate_noise, allowed));
+  if (is_noise_in_all && excess_over_noise(residual, of_loads, state, balancer) <= allowed)
     return relative;
   refuse(
       "The vector does not solve the equation as described: its residual is ", std::setprecision(2),
@@ -158,7 +222,9 @@ double checked_residual(const Equation<dim> &equation, const FlowState<dim> &sta
 
 template void check_boundary_values(const Equation<2> &, const DistributedVector &);
 template void check_boundary_values(const Equation<3> &, const DistributedVector &);
-template double checked_residual(const Equation<2> &, const FlowState<2> &, FluxBalancer<2> &);
-template double checked_residual(const Equation<3> &, const FlowState<3> &, FluxBalancer<3> &);
+template double checked_residual(const Equation<2> &, const FlowState<2> &, const Budget &,
+                                 FluxBalancer<2> &);
+template double checked_residual(const Equation<3> &, const FlowState<3> &, const Budget &,
+                                 FluxBalancer<3> &);
 
 } // namespace dualflux::internal

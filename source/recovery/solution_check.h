@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fields/flux_balancer.h"
+#include "recovery/budget.h"
 #include "recovery/equation.h"
 
 namespace dualflux::internal {
@@ -13,6 +14,6 @@ void check_boundary_values(const Equation<dim> &equation, const DistributedVecto
 /// beyond the tolerance. Collective.
 template <int dim>
 double checked_residual(const Equation<dim> &equation, const FlowState<dim> &state,
-                        FluxBalancer<dim> &balancer);
+                        const Budget &budget, FluxBalancer<dim> &balancer);
 
 } // namespace dualflux::internal

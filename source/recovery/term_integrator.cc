@@ -63,10 +63,6 @@ public:
       add_piece(data.side_pieces[piece]);
   }
 
-  /// Over all cells: the magnitudes of the sum of the entries, and of the entries.
-  double stabilization_sums = 0;
-  double stabilization_sizes = 0;
-
 private:
   using Load = std::vector<double>;
   using Parts = typename SubCellSplit<dim>::Parts;
@@ -97,8 +93,9 @@ private:
       of_sub_cell(loads.sub_cell_excess, v) += factor * parts[v];
   }
 
-  void add_term(Term term, const Load &load) {
-    const Parts parts = equation.split.in_cell(load);
+  void add_term(Term term, const Load &load) { add_term(term, load, equation.split.in_cell(load)); }
+
+  void add_term(Term term, const Load &load, const Parts &parts) {
     add_load(Budget::sign_of(term), load, parts);
     for (unsigned int v = 0; v < n_vertices; ++v) {
       in_volume(term, v) += parts[v];
@@ -150,10 +147,10 @@ private:
 
   void add_stabilization() {
     const Load load = residual_of(terms.stabilization, "stabilization");
-    add_load(-1., load);
-    stabilization_sums += std::abs(std::accumulate(load.begin(), load.end(), 0.));
-    for (const double entry : load)
-      stabilization_sizes += std::abs(entry);
+    Parts parts = {};
+    std::fill_n(parts.begin(), n_vertices,
+                std::accumulate(load.begin(), load.end(), 0.) / n_vertices);
+    add_term(Term::cell_residual, load, parts);
   }
 
   Tensor<1, dim> velocity(const Sample<dim> &at) const {
@@ -221,13 +218,16 @@ private:
       const unsigned int e = q / (on_dual_faces.size() / n_edges);
       const auto &edge = data.reference.edges[e];
       const Sample<dim> &at = on_dual_faces.at(q);
-      const double rate =
-          at.value * (velocity(at) * on_dual_faces.mapped().area(q, dual_rule.areas[q]));
+      const double swept = velocity(at) * on_dual_faces.mapped().area(q, dual_rule.areas[q]);
+      const double rate = at.value * swept;
       loads.carried_along_edges[std::size_t{cell} * n_edges + e] += rate;
       of_sub_cell(loads.sub_cell_excess, edge.from) -= rate;
       of_sub_cell(loads.sub_cell_excess, edge.to) += rate;
-      if (const unsigned int face = data.faces_of(cell)[e]; face != no_index)
-        loads.carried[face] += data.sign(face, data.volumes_of(cell)[edge.from]) * rate;
+      if (const unsigned int face = data.faces_of(cell)[e]; face != no_index) {
+        const double sign = data.sign(face, data.volumes_of(cell)[edge.from]);
+        loads.carried[face] += sign * rate;
+        budget.swept[face] += sign * swept;
+      }
     }
   }
 
@@ -253,6 +253,14 @@ private:
                           "boundary outflow or Robin term"));
   }
 
+  double swept_through(const SidePiece &side) {
+    const unsigned int face = data.reference.sub_cells[side.vertex].cell_face[side.axis];
+    const auto normal_velocity = [&](const Sample<dim> &at, const Tensor<1, dim> &normal) {
+      return velocity(at) * normal;
+    };
+    return equation.split.on_face(face, tested_on(face, normal_velocity, "velocity"))[side.vertex];
+  }
+
   void add_piece(const SidePiece &side) {
     const unsigned int volume = data.volumes_of(cell)[side.vertex];
     if (side.outside == no_index) {
@@ -265,6 +273,7 @@ private:
       // The cell on the other side supplies the other half.
       const double rate = carried_through(side.vertex, side.axis) / 2;
       loads.carried[side.face] += data.sign(side.face, volume) * rate;
+      budget.swept[side.face] += data.sign(side.face, volume) * swept_through(side) / 2;
       if (is_convective) {
         budget[Term::expansion].local_element(volume) += rate;
         budget[Term::expansion].local_element(side.outside) -= rate;
@@ -306,6 +315,7 @@ void integrate_equation(const Equation<dim> &equation, const Discretization<dim>
     integrals.reinit(data.volumes);
   if (equation.terms.velocity) {
     loads.carried.assign(data.faces.size(), 0.);
+    budget.swept = loads.carried;
     loads.carried_along_edges.assign(data.edge_faces.size(), 0.);
     loads.carried_through_sides.assign(loads.sub_cell_sources.size() * dim, 0.);
   }
@@ -314,15 +324,13 @@ void integrate_equation(const Equation<dim> &equation, const Discretization<dim>
     for (unsigned int c = 0; c < data.n_owned_cells; ++c)
       integrator.add_cell(c);
   });
-  if (const double sums = data.communicator.sum(integrator.stabilization_sums);
-      sums > 1e-6 * data.communicator.sum(integrator.stabilization_sizes))
-    refuse("The entries of the stabilization do not add up to zero on each cell, so it is no flux. "
-           "Give it as the cell_residual.");
   for (DistributedVector &integrals : budget.integrals)
     integrals.compress(dealii::VectorOperation::add);
   data.sum_over_ranks(loads.outflows);
-  if (equation.terms.velocity)
+  if (equation.terms.velocity) {
     data.sum_over_ranks(loads.carried);
+    data.sum_over_ranks(budget.swept);
+  }
   finish_loads(data, components, equation.model, loads);
   close_budget(data, components, budget, loads);
 }

@@ -161,6 +161,23 @@ TEST(CellFluxes, FollowARecoveredFlow) {
   EXPECT_LT(RaviartThomasField<2>(periodic, fluxes, 1).errors(exact, 0.)[0], exact_tolerance);
 }
 
+TEST(CellFluxes, PassPeriodicFacesWithHangingNodes) {
+  auto mesh = unit_box<3>({3});
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (cell->index() == 12 || cell->index() == 14)
+      cell->set_refine_flag();
+  mesh.execute_coarsening_and_refinement();
+  OwnEquation<3> equation;
+  equation.is_periodic_in_x = true;
+  equation.velocity = [](const Point<3> &) { return Tensor<1, 3>({2, 0, 0}); };
+  equation.model.pressures = {{2, 3.}};
+  OwnProgram<3> program(mesh, 1, equation);
+  program.solve();
+  const CellFluxes<3> fluxes(program.recovery(program.terms()).recover(program.solution));
+  for (const auto &cell : mesh.active_cell_iterators())
+    EXPECT_NEAR(fluxes.outflow(cell, 1), 6 * cell->face(1)->measure(), exact_tolerance);
+}
+
 TEST(CellFluxes, FillOnlyTheirPartOfASystem) {
   const auto mesh = unit_box<2>({2});
   const CellFluxes<2> fluxes(Solved<2>(mesh, 1, flow_along_x<2>()).flow);

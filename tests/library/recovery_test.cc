@@ -5,6 +5,7 @@
 #include <dualflux/transport/transport.h>
 
 #include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/lac/block_vector.h>
 #include <deal.II/numerics/vector_tools.h>
@@ -204,6 +205,11 @@ TEST(Recovery, TakesACellResidualAndAnyVectorAndBoundariesFromTheModel) {
     for (const auto &face : recovery.dual_mesh().face_iterators())
       EXPECT_NEAR(flow.flux(face), expected.flux(face), exact_tolerance);
   }
+  std::swap(terms.cell_residual, terms.stabilization);
+  const FluxRecovery<2> misnamed(program.dof_handler, program.constraints, {}, terms,
+                                 program.options);
+  EXPECT_NEAR(misnamed.recover(plain).total(Term::cell_residual),
+              0.72 * expected.total(Term::reaction), exact_tolerance);
   EXPECT_NEAR(recovery.recover(dealii::Vector<float>(plain)).boundary_outflow(0),
               expected.boundary_outflow(0), 1e-5);
 }
@@ -261,6 +267,38 @@ TEST(Recovery, SeesAMissingTermOnAHighLevelInAClosedBox) {
                  [&] { program.recovery(program.terms(&old)).recover(program.solution); });
 }
 
+TEST(Recovery, SeesAMissingWellBelowTheNoiseOfTheWholeDomain) {
+  OwnEquation<2> equation;
+  equation.model.mobility = 1e-4;
+  equation.reaction = 1;
+  equation.model.source =
+      ScalarField<2>::of_cell([](const auto &cell) { return cell->index() == 99 ? 300. : 0.; });
+  const auto mesh = unit_box<2>({32});
+  OwnProgram<2> program(mesh, 1, equation);
+  program.owned = 1e7;
+  const auto old = program.solution = program.owned;
+  program.solve(&old);
+  program.equation.model.source = 0.;
+  expect_refusal("does not solve",
+                 [&] { program.recovery(program.terms(&old)).recover(program.solution); });
+}
+
+TEST(Recovery, SeesAMissingSourceInAStreamWhateverItsZero) {
+  const auto mesh = unit_box<2>({8});
+  for (const double level : {0., 300.}) {
+    OwnEquation<2> equation;
+    equation.velocity = [](const Point<2> &) { return Tensor<1, 2>({10, 0}); };
+    equation.model.pressures = {{0, level}};
+    equation.model.source = 1.;
+    OwnProgram<2> program(mesh, 2, equation);
+    program.solve();
+    EXPECT_LT(program.recovery(program.terms()).recover(program.solution).residual(), 1e-8);
+    program.equation.model.source = 0.;
+    expect_refusal("does not solve",
+                   [&] { program.recovery(program.terms()).recover(program.solution); });
+  }
+}
+
 TEST(Recovery, BalancesWhatASolverLeavesAndReportsIt) {
   OwnEquation<2> at_rest;
   at_rest.robin_id = 1;
@@ -298,8 +336,6 @@ TEST(Recovery, RefusesWhatItCannotRead) {
   expect_refused_terms("not a finite", [](Terms &t) { t.reaction = [](auto &) { return NAN; }; });
   expect_refused_terms("no face", [](Terms &t) { t.robin[9] = t.reaction; });
   expect_refused_terms("is empty", [](Terms &t) { t.robin[2] = {}; });
-  expect_refused_terms("add up to zero",
-                       [](Terms &t) { t.stabilization = [](auto &, auto &r) { r = 1; }; });
   expect_refused_terms("its size",
                        [](Terms &t) { t.cell_residual = [](auto &, auto &r) { r.reinit(1); }; });
   expect_refused_terms("component 2", [&](Terms &t) {
@@ -327,6 +363,8 @@ TEST(Recovery, RefusesWhatItCannotRead) {
   const TornMesh<2> torn(mesh, {}, {Tear::all, 4, {}});
   const OwnProgram<2> on_torn(torn.get_triangulation(), 1, {});
   expect_refusal("seams", [&] { on_torn.recovery({}); });
+  program.dof_handler.distribute_dofs(dealii::FE_Q<2>(1));
+  expect_refusal("no longer", [&] { recovery.recover(program.solution); });
   mesh.refine_global();
   expect_refusal("changed", [&] { recovery.recover(program.solution); });
 }

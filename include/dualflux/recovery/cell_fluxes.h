@@ -18,7 +18,7 @@ class SubCellFluxes;
 template <int dim>
 class CellFluxes {
 public:
-  /// Collective.
+  /// It evaluates the mobility, so build it before you change that. Collective.
   /// @throws InputError unless the flow balances on the volume of every vertex.
   explicit CellFluxes(const FlowSolution<dim> &flow);
 

@@ -110,8 +110,8 @@ struct EquationTerms {
   /// Any further term that takes something out of a cell, such as one with a lumped mass matrix.
   CellResidual cell_residual;
 
-  /// A term that only moves things about, such as SUPG. Its entries add up to zero on each cell,
-  /// and it becomes part of the fluxes.
+  /// A term that only moves things about, such as SUPG. It becomes part of the fluxes. Should its
+  /// entries not add up to zero on a cell, their sum counts as a cell residual.
   CellResidual stabilization;
 };
 

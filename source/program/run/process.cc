@@ -7,6 +7,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <array>
+#include <climits>
 #include <cstdio>
 #include <cstdlib>
 #include <string_view>
@@ -48,7 +50,10 @@ void prepare_for_openblas(int, char **arguments, char **environment) {
   std::vector<char *> changed = {const_cast<char *>(one_thread)};
   while (changed.back() != nullptr)
     changed.push_back(*environment++);
-  execve("/proc/self/exe", arguments, changed.data());
+  // The process takes its name from the path.
+  std::array<char, PATH_MAX> path = {};
+  if (readlink("/proc/self/exe", path.data(), path.size() - 1) > 0)
+    execve(path.data(), arguments, changed.data());
 }
 
 [[gnu::section(".preinit_array"), gnu::used]] const auto before_all_libraries =
