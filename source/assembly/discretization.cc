@@ -61,6 +61,10 @@ void Discretization<dim>::build(Bridges with) {
   check_model();
   data.communicator.together([&] { integrate_terms(with); });
   data.sum_over_ranks(pressure_measures);
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    if (const auto faces = data.volume_faces[v]; std::any_of(
+            faces.begin(), faces.end(), [&](unsigned int f) { return pressure_measures[f] > 0; }))
+      open_volumes.push_back(v);
   components = find_components(data, [&](const CouplingVisitor &couple) {
     LocalTerm term;
     for (const TermList *list : terms)
@@ -114,10 +118,8 @@ Components Discretization<dim>::sealed_components() const {
   std::vector<unsigned int> pins;
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
     if (data.volume_kinds[v] == VolumeKind::fixed_pressure) {
-      const auto faces = data.volume_faces[v];
       counts[components.of_volume[v]] += 1;
-      if (std::none_of(faces.begin(), faces.end(),
-                       [&](unsigned int f) { return pressure_measures[f] > 0; })) {
+      if (!std::binary_search(open_volumes.begin(), open_volumes.end(), v)) {
         counts[n + components.of_volume[v]] += 1;
         pins.push_back(v);
       }

@@ -66,6 +66,8 @@ public:
   Loads loads;
   /// The part of each face's measure on which the pressure is given.
   std::vector<double> pressure_measures;
+  /// The owned volumes that have such a part.
+  std::vector<unsigned int> open_volumes;
 
 private:
   void build(Bridges with);

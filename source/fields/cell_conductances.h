@@ -37,7 +37,8 @@ private:
 template <int dim>
 LinkValues least_edge_fluxes(const ReferenceDual<dim> &reference, const LinkValues &conductances,
                              const double *vertex_outflows) {
-  LeastFluxes<1U << dim> graph(reference.n_vertices());
+  // A constant size lets the compiler unroll all loops. A simplex leaves some nodes unlinked.
+  LeastFluxes<1U << dim> graph;
   for (unsigned int e = 0; e < reference.n_edges(); ++e)
     graph.link(reference.edges[e].from, reference.edges[e].to, conductances[e]);
   std::array<double, 1U << dim> outflows = {};

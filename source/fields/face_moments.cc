@@ -61,7 +61,7 @@ auto FaceMoments<dim>::describe_face(unsigned int c, unsigned int face,
             discretization.has_given_pressure(c, face) || discretization.is_periodic(c, face) ? 1.
                                                                                               : 0.};
   const CellIterator<dim> neighbor = cell->neighbor(face);
-  if (neighbor->has_children() || cell->neighbor_is_coarser(face))
+  if (data.has_hanging_nodes && (neighbor->has_children() || cell->neighbor_is_coarser(face)))
     return {no_index, {}, 1};
 
   Face result = {data.number_of(neighbor), {}, 1};

@@ -59,11 +59,11 @@ void FlowState<dim>::evaluate_balance() {
   const std::vector<double> rates = discretization.loads.volume_rates();
   const std::vector<double> &areas = discretization.pressure_measures;
   double inflow = 0;
-  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
+  for (const unsigned int v : discretization.open_volumes) {
     double area = 0;
     for (const unsigned int f : data.volume_faces[v])
       area += areas[f];
-    const double remainder = area > 0 ? (rates[v] - data.net_outflow(v, fluxes)) / area : 0.;
+    const double remainder = (rates[v] - data.net_outflow(v, fluxes)) / area;
     for (const unsigned int f : data.volume_faces[v])
       if (areas[f] > 0) {
         fluxes[f] += remainder * areas[f];

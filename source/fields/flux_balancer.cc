@@ -10,14 +10,17 @@ FluxBalancer<dim>::FluxBalancer(std::shared_ptr<const Discretization<dim>> share
     : equilibration(shared), discretization(std::move(shared)), data(discretization->data),
       may_factorize(may_factorize), multigrid(multigrid),
       closure(std::make_unique<FluxClosure<dim>>(
-          data, discretization->components, equilibration.face_conductances(), type, multigrid)) {}
+          data, discretization->components, equilibration.face_conductances(), type, multigrid)),
+      conductance_sum(
+          sum_over_interior_faces([](unsigned int, double conductance) { return conductance; })) {}
 
 template <int dim>
 template <typename Term>
 double FluxBalancer<dim>::sum_over_interior_faces(const Term &term) const {
   double sum = 0;
   for (unsigned int f = 0; f < data.faces.size(); ++f)
-    if (data.faces[f].inside < data.n_owned_volumes() && closure->conductances[f] > 0)
+    if (closure->conductances[f] > 0 &&
+        (data.communicator.size() == 1 || data.faces[f].inside < data.n_owned_volumes()))
       sum += term(f, closure->conductances[f]);
   return data.communicator.sum(sum);
 }
@@ -26,11 +29,6 @@ template <int dim>
 double FluxBalancer<dim>::dissipation(const std::vector<double> &fluxes) const {
   return sum_over_interior_faces(
       [&](unsigned int f, double conductance) { return fluxes[f] / conductance * fluxes[f]; });
-}
-
-template <int dim>
-double FluxBalancer<dim>::total_conductance() const {
-  return sum_over_interior_faces([](unsigned int, double conductance) { return conductance; });
 }
 
 template <int dim>

@@ -25,7 +25,7 @@ public:
 
   /// Σ flux² / conductance over the interior faces, and Σ conductance.
   double dissipation(const std::vector<double> &fluxes) const;
-  double total_conductance() const;
+  double total_conductance() const { return conductance_sum; }
 
 private:
   /// Returns the imbalance that is left.
@@ -41,6 +41,7 @@ private:
   const bool may_factorize;
   const IterationSettings::Multigrid multigrid;
   std::unique_ptr<FluxClosure<dim>> closure;
+  const double conductance_sum;
 };
 
 } // namespace dualflux::internal

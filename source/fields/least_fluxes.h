@@ -13,14 +13,14 @@ namespace dualflux::internal {
 /// Σ flux² / conductance. Eliminating nodes as stars only adds positive numbers, and drops are
 /// passed back in place of potentials, so that contrasts and flat cells lose no digits.
 ///
-/// A capacity of 0 stands for any number of nodes.
-template <unsigned int capacity = 0>
+/// A size of 0 stands for any number of nodes.
+template <unsigned int size = 0>
 class LeastFluxes {
 public:
-  explicit LeastFluxes(unsigned int n_nodes) : n(n_nodes) {
-    if constexpr (capacity == 0) {
-      links.resize(row(n));
-      drops.resize(row(n));
+  explicit LeastFluxes(unsigned int n_nodes = size) : n_nodes(n_nodes) {
+    if constexpr (size == 0) {
+      links.resize(row(n_nodes));
+      drops.resize(row(n_nodes));
     }
   }
 
@@ -31,6 +31,7 @@ public:
   /// Overwrites the outflows. Returns the sum over the connected parts of their |net outflow|,
   /// which no fluxes can give.
   double solve(double *outflows) {
+    const unsigned int n = size > 0 ? size : n_nodes;
     double unmet = 0;
     for (unsigned int k = n; k-- > 0;) {
       double *shares = links.data() + row(k);
@@ -67,9 +68,8 @@ private:
   /// The tables hold the entries below the diagonal.
   static constexpr std::size_t row(std::size_t k) { return (k * k - k) / 2; }
 
-  unsigned int n;
-  std::conditional_t<capacity == 0, std::vector<double>,
-                     std::array<double, (capacity * capacity - capacity) / 2>>
+  unsigned int n_nodes;
+  std::conditional_t<size == 0, std::vector<double>, std::array<double, (size * size - size) / 2>>
       links = {},
       drops = {};
 };

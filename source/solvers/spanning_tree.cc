@@ -16,30 +16,38 @@ SpanningTree<dim>::SpanningTree(const DualData<dim> &data, const Components &com
         (components[part].is_closed && firsts[part] == data.volumes->local_to_global(v)))
       parents.local_element(v) = -1;
 
-  const auto for_each_neighbor = [&](unsigned int v, const auto &visit) {
+  // The search jumps about, so it reads these compact copies and not the faces.
+  Lists<unsigned int> neighbors;
+  neighbors.items.reserve(data.volume_faces.items.size());
+  std::vector<bool> is_joined(data.n_local_volumes(), true);
+  for (unsigned int v = 0; v < n; ++v) {
     for (const unsigned int f : data.volume_faces[v])
       if (const auto &face = data.faces[f]; face.outside != no_index)
-        visit(face.inside == v ? face.outside : face.inside);
-  };
+        neighbors.items.push_back(face.inside == v ? face.outside : face.inside);
+    neighbors.close_list();
+    is_joined[v] = parents.local_element(v) != 0;
+  }
   const auto join = [&](unsigned int v, unsigned int parent) {
-    if (v < n && parents.local_element(v) == 0) {
+    if (!is_joined[v]) {
+      is_joined[v] = true;
       parents.local_element(v) = 1. + data.volumes->local_to_global(parent);
       rounds.items.push_back({v, parent});
     }
   };
+  rounds.items.reserve(n);
   for (std::size_t next = 0;;) {
     parents.update_ghost_values();
     for (unsigned int v = 0; v < n; ++v)
-      if (parents.local_element(v) == 0)
-        for_each_neighbor(v, [&](unsigned int other) {
+      if (!is_joined[v])
+        for (const unsigned int other : neighbors[v])
           if (other < n ? parents.local_element(other) < 0 : parents.local_element(other) != 0)
             join(v, other);
-        });
     if (!data.communicator.any(next < rounds.items.size()))
       return;
     for (; next < rounds.items.size(); ++next) {
       const unsigned int v = rounds.items[next].volume;
-      for_each_neighbor(v, [&](unsigned int other) { join(other, v); });
+      for (const unsigned int other : neighbors[v])
+        join(other, v);
     }
     rounds.close_list();
   }
