@@ -155,6 +155,27 @@ def step_8(folder: Path) -> Figure:
     return figure
 
 
+def step_9(folder: Path) -> Figure:
+    figure, (left, right) = panels(["Temperature and heat flux at t = 0.4", "Heat unaccounted for"], 8.5, 3.4)
+    grid = Grid(folder / "temperature.vtu")
+    contours(left, grid.points, grid.at_points("temperature"))
+    centres = np.isclose(8 * grid.points[:, :2] % 1, 0.5).all(axis=1)
+    left.quiver(*grid.points[centres, :2].T, *grid.at_points("heat_flux")[centres, :2].T, color="white", pivot="mid")
+    table = printed_table(folder)
+    for column, label in {"by_gradient": "rates from −k∇T·n", "missing": "recovered rates"}.items():
+        right.semilogy(table["time"], abs(table[column]).clip(min=1e-16), "o-", label=label)
+    right.set(xlabel="time", box_aspect=1)
+    right.legend(loc="center")
+    return figure
+
+
+def step_10(folder: Path) -> Figure:
+    figure, (panel,) = panels(["Concentration"], 7, 3.4)
+    grid = Grid(folder / "concentration.vtu")
+    contours(panel, grid.points, grid.at_points("pressure"))
+    return figure
+
+
 def waterflood(folder: Path) -> Figure:
     figure = Figure(figsize=(11, 5.2), layout="compressed")
     axes = list(figure.subplots(2, 2).flat)
@@ -172,7 +193,7 @@ def waterflood(folder: Path) -> Figure:
     return figure
 
 
-STEPS = [step_1, step_2, step_3, step_4, step_5, step_6, step_7, step_8]
+STEPS = [step_1, step_2, step_3, step_4, step_5, step_6, step_7, step_8, step_9, step_10]
 PICTURES = {f"step-{n}": draw for n, draw in enumerate(STEPS, 1)} | {"waterflood": waterflood}
 
 

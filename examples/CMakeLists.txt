@@ -1,5 +1,9 @@
 # Each tutorial is also a project of its own, which finds the installed package.
 file(GLOB steps RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} step-*)
+if(NOT DEAL_II_WITH_PETSC)
+  message(STATUS "step-10 needs a deal.II with PETSc, and is left out.")
+  list(REMOVE_ITEM steps step-10)
+endif()
 foreach(step ${steps})
   add_subdirectory(${step})
   dualflux_configure_target(${step})

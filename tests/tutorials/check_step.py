@@ -201,6 +201,47 @@ def check_seams(table: Table) -> None:
         require_between(f"the excess of {row}", float(row["computed"]) / float(row["exact"]), 1.9, 20)
 
 
+def slab_modes(biot: float) -> list[tuple[float, float]]:
+    """The roots of m tan(m) = Bi, each with its weight in the mean temperature of a cooling slab."""
+    modes = []
+    for k in range(200):
+        low, high = k * math.pi, (k + 0.5) * math.pi
+        for _ in range(60):
+            root = (low + high) / 2
+            low, high = (root, high) if root * math.tan(root) < biot else (low, root)
+        modes.append((root, 2 * math.sin(root) ** 2 / (root * (root + math.sin(root) * math.cos(root)))))
+    return modes
+
+
+def check_cooling_bar(table: Table) -> None:
+    # The temperature is the product of those of two slabs, with Biot numbers 4 and 1.
+    pairs = [(a * a, b * b, 2 * v * w) for a, v in slab_modes(4) for b, w in slab_modes(1)]
+    for row in table:
+        fourier = float(row["time"]) / 4
+        left = [(a, b, heat, heat * math.exp(-(a + b) * fourier)) for a, b, heat in pairs]
+        require_close(row, "heat", sum(now for *_, now in left), 1e-4)
+        require_close(row, "lost_right", sum(a / (a + b) * (heat - now) for a, b, heat, now in left), 1e-4)
+        require_close(row, "lost_top", sum(b / (a + b) * (heat - now) for a, b, heat, now in left), 1e-4)
+        require_between(f"what is missing in {row}", float(row["missing"]), -ROUNDING, ROUNDING)
+        require_imbalance(row, "by_gradient")
+    require_balance(table)
+
+
+def check_channel(table: Table) -> None:
+    # u = (a exp(slow x) + b exp(fast (x - 2))) sin(πy), with no slope at the outlet.
+    kappa = 0.05
+    slow, fast = ((1 + sign * math.hypot(1, 2 * kappa * math.pi)) / (2 * kappa) for sign in (-1, 1))
+    outlet = 2 / math.pi * math.exp(2 * slow) * (1 - slow / fast)
+    inlet = 2 / math.pi * (1 - kappa * slow)
+    for column, exact in (("inlet", inlet), ("outlet", outlet), ("walls", inlet - outlet)):
+        require_close(table[-1], column, exact, 1e-5)
+        errors = [{"error": str(abs(float(row[column]) - exact))} for row in table[:-1]]
+        require_order(errors, "error", 2.8, 4.5)
+    for row in table:
+        require_between(f"what is missing in {row}", float(row["missing"]), -ROUNDING, ROUNDING)
+    require_balance(table)
+
+
 # For each step: the first word of its table, its check, and the stems of the files it writes.
 STEPS = {
     "1": ("level", check_smooth_example, ["pressure", "control-volumes"]),
@@ -211,6 +252,8 @@ STEPS = {
     "6": ("refinement", check_adaptivity, ["pressure", "control-volumes"]),
     "7": ("balanced", check_regions, ["regions"]),
     "8": ("problem", check_seams, ["checkerboard-torn", "channel-torn", "barrier"]),
+    "9": ("time", check_cooling_bar, ["temperature", "control-volumes"]),
+    "10": ("level", check_channel, ["concentration"]),
 }
 
 
