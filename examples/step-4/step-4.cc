@@ -117,8 +117,7 @@ void solve_from_parts(const Triangulation<3> &triangulation) {
   dof_handler.distribute_dofs(element);
 
   // The constraints must cover the unknowns of ghost cells too.
-  IndexSet relevant_dofs;
-  DoFTools::extract_locally_relevant_dofs(dof_handler, relevant_dofs);
+  const IndexSet relevant_dofs = DoFTools::extract_locally_relevant_dofs(dof_handler);
   AffineConstraints<double> constraints(relevant_dofs);
   VectorTools::interpolate_boundary_values(
       mapping, dof_handler, 0, ScalarFunctionFromFunctionObject<3>(exact_pressure), constraints);

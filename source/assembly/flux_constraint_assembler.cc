@@ -109,6 +109,8 @@ void FluxConstraintAssembler<dim>::make_sparsity_pattern(
   pattern.copy_from(dynamic);
 }
 
+// With Tpetra, deal.II 9.8 declares this pattern but does not compile it.
+#ifndef DUALFLUX_WITHOUT_EPETRA
 template <int dim>
 void FluxConstraintAssembler<dim>::make_sparsity_pattern(
     dealii::TrilinosWrappers::BlockSparsityPattern &pattern) const {
@@ -121,6 +123,7 @@ void FluxConstraintAssembler<dim>::make_sparsity_pattern(
   internal::fill_pattern(system, pattern);
   pattern.compress();
 }
+#endif
 
 template <int dim>
 template <typename BlockMatrix, typename BlockVector, typename>

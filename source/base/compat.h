@@ -1,6 +1,6 @@
 #pragma once
 
-// All that differs between deal.II 9.4 and 9.8. Only 9.4.1 and 9.6.2 are tested.
+// What differs between deal.II 9.4 and 9.8, apart from DUALFLUX_WITHOUT_EPETRA.
 
 #include <deal.II/base/config.h>
 #include <deal.II/fe/mapping_q.h>

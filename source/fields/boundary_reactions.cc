@@ -55,8 +55,7 @@ void subtract_forces(const FlowState<dim> &state, DistributedVector &residual) {
 template <int dim>
 void pass_hanging_rows_to_masters(const DualData<dim> &data, DistributedVector &residual) {
   dealii::AffineConstraints<double> hanging;
-  dealii::IndexSet relevant;
-  dealii::DoFTools::extract_locally_relevant_dofs(data.dof_handler, relevant);
+  const auto relevant = dealii::DoFTools::extract_locally_relevant_dofs(data.dof_handler);
   compat::reinit(hanging, data.dof_handler.locally_owned_dofs(), relevant);
   dealii::DoFTools::make_hanging_node_constraints(data.dof_handler, hanging);
   hanging.close();

@@ -87,8 +87,7 @@ void make_pressure_constraints(const dealii::Mapping<dim> &mapping,
   check_mapping_fits(mapping, triangulation);
   const Communicator communicator(compat::communicator_of(triangulation));
   if (communicator.size() > 1) {
-    dealii::IndexSet relevant;
-    dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+    const auto relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
     compat::reinit(constraints, dof_handler.locally_owned_dofs(), relevant);
   }
   if (triangulation.all_reference_cells_are_hyper_cube() && triangulation.n_levels() > 1)

@@ -17,6 +17,15 @@ void visit_row(const dealii::SparseMatrix<double> &matrix, GlobalIndex row, cons
 template <typename Visitor>
 void visit_row(const dealii::TrilinosWrappers::SparseMatrix &matrix, GlobalIndex row,
                const Visitor &visit) {
+#ifdef DUALFLUX_WITHOUT_EPETRA
+  const auto &rows = matrix.trilinos_matrix();
+  using Rows = std::decay_t<decltype(rows)>;
+  typename Rows::local_inds_host_view_type columns;
+  typename Rows::values_host_view_type values;
+  rows.getLocalRowView(rows.getRowMap()->getLocalElement(row), columns, values);
+  for (std::size_t i = 0; i < columns.extent(0); ++i)
+    visit(rows.getColMap()->getGlobalElement(columns[i]), values[i]);
+#else
   const Epetra_CrsMatrix &rows = matrix.trilinos_matrix();
   int n = 0;
   double *values = nullptr;
@@ -28,6 +37,7 @@ void visit_row(const dealii::TrilinosWrappers::SparseMatrix &matrix, GlobalIndex
            "make_sparsity_pattern(), and call compress() after assembling it.");
   for (int i = 0; i < n; ++i)
     visit(rows.GCID64(columns[i]), values[i]);
+#endif
 }
 
 template <int dim>

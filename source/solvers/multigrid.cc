@@ -2,10 +2,15 @@
 
 #include "base/communicator.h"
 
+#include <dualflux/base/supported_types.h>
+
+#ifndef DUALFLUX_WITHOUT_EPETRA
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
 #include <Epetra_FECrsMatrix.h>
+#endif
+
 #include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
 
@@ -143,6 +148,7 @@ private:
   HYPRE_Solver solver = nullptr;
 };
 
+#ifndef DUALFLUX_WITHOUT_EPETRA
 class TrilinosMl : public Multigrid {
 public:
   TrilinosMl(const Lists<Weighted> &rows, const Partitioner &layout, unsigned int dim)
@@ -168,6 +174,7 @@ private:
   Epetra_FECrsMatrix matrix;
   dealii::TrilinosWrappers::PreconditionAMG cycle;
 };
+#endif
 
 } // namespace
 
@@ -175,7 +182,11 @@ std::unique_ptr<Multigrid> Multigrid::create(IterationSettings::Multigrid kind,
                                              Lists<Weighted> rows, const Partitioner &layout,
                                              unsigned int dim) {
   if (kind == IterationSettings::Multigrid::ml)
+#ifdef DUALFLUX_WITHOUT_EPETRA
+    refuse("The multigrid ML needs Epetra, which this deal.II's Trilinos lacks. Use BoomerAMG.");
+#else
     return std::make_unique<TrilinosMl>(rows, layout, dim);
+#endif
   auto multigrid = std::make_unique<BoomerAmg>();
   multigrid->initialize(std::move(rows), layout, dim);
   return multigrid;

@@ -23,6 +23,7 @@ struct EntryCursor {
   double value() const { return entry->value; }
   const EntryCursor *operator->() const { return this; }
   void operator++() { ++entry; }
+  bool operator==(const EntryCursor &other) const { return entry == other.entry; }
   bool operator!=(const EntryCursor &other) const { return entry != other.entry; }
 };
 

@@ -5,6 +5,13 @@
 
 #include <dualflux/base/fields.h>
 
+// From 9.8 on, deal.II's Trilinos types may be aliases for those of Tpetra.
+#if DEAL_II_VERSION_GTE(9, 8, 0) && !defined(DEAL_II_TRILINOS_WITH_EPETRA)
+#define DUALFLUX_WITHOUT_EPETRA
+#include <deal.II/lac/trilinos_block_sparse_matrix.h>
+#include <deal.II/lac/trilinos_parallel_block_vector.h>
+#endif
+
 DEAL_II_NAMESPACE_OPEN
 #ifndef DOXYGEN
 template <typename>
@@ -13,6 +20,7 @@ template <typename>
 class BlockVector;
 template <typename>
 class BlockSparseMatrix;
+#ifndef DUALFLUX_WITHOUT_EPETRA
 namespace TrilinosWrappers {
 class BlockSparseMatrix;
 namespace MPI {
@@ -20,6 +28,7 @@ class Vector;
 class BlockVector;
 } // namespace MPI
 } // namespace TrilinosWrappers
+#endif
 #endif
 DEAL_II_NAMESPACE_CLOSE
 
