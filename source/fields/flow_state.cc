@@ -38,6 +38,7 @@ FlowState<dim>::FlowState(const SystemOperator<dim> &system,
       imbalance(data.volumes) {
   std::copy(owned_pressure.begin(), owned_pressure.end(), pressure.begin());
   pressure.update_ghost_values();
+  multiplier.update_ghost_values();
   if (discretization.model.gravity.norm() > 0)
     least_throughput = 1e-3 * data.communicator.max(largest_magnitude(system.gravity_fluxes()));
 

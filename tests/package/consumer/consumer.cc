@@ -7,7 +7,7 @@ int main(int argc, char **argv) try {
   dealii::GridGenerator::subdivided_hyper_cube(triangulation, 4, 0, 1, /*colorize=*/true);
   dualflux::FlowModel<2> model;
   model.mobility =
-      dualflux::Mobility<2>::of_cell([](const auto &cell) { return 3. + cell->material_id(); });
+      dualflux::Mobility<2>::of_cell([](const auto &cell) { return 3. + cell->level(); });
   model.pressures = {{0, 1.}, {1, 0.}};
   dualflux::DarcyProblem<2> problem(triangulation, 2, model);
   const dualflux::FlowSolution<2> flow = problem.solve();
