@@ -5,6 +5,7 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "dualflux needs Eigen 3.4 or later, and found ${Eigen3_VERSION}.")
 endif()
 find_path(DUALFLUX_HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre HINTS ${DEAL_II_INCLUDE_DIRS} REQUIRED)
+find_path(DUALFLUX_BOOST_INCLUDE_DIR boost/geometry.hpp HINTS ${DEAL_II_INCLUDE_DIRS} REQUIRED)
 find_library(DUALFLUX_HYPRE_LIBRARY HYPRE REQUIRED)
 
 # The readers need no deal.II, so both flavours of the library share them.
@@ -15,10 +16,12 @@ add_library(dualflux_readers OBJECT EXCLUDE_FROM_ALL ${reader_sources})
 dualflux_configure_target(dualflux_readers)
 dualflux_unity_build(dualflux_readers 12)
 target_include_directories(dualflux_readers PUBLIC ${PROJECT_SOURCE_DIR}/include .)
+target_include_directories(dualflux_readers SYSTEM PRIVATE ${DUALFLUX_BOOST_INCLUDE_DIR})
 target_link_libraries(dualflux_readers PUBLIC ZLIB::ZLIB)
 
 file(GLOB library_sources CONFIGURE_DEPENDS
-  base/*.cc geometry/*.cc assembly/*.cc solvers/*.cc fields/*.cc bounds/*.cc flow/*.cc recovery/*.cc transport/*.cc)
+  base/*.cc geometry/*.cc assembly/*.cc solvers/*.cc fields/*.cc bounds/*.cc flow/*.cc recovery/*.cc transport/*.cc
+  upscaling/*.cc)
 
 # Like deal.II, the library comes in two flavours that must not be mixed in one program.
 foreach(flavour Release Debug)

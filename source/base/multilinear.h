@@ -26,33 +26,73 @@ Point<dim> point_on_side(const Point<dim - 1> &others, unsigned int axis, unsign
   return point;
 }
 
+/// The map of the unit cube through some corners. An edge of no length gives an exact zero.
+template <int dim>
+class MultilinearCell {
+public:
+  explicit MultilinearCell(const Corners<dim> &corners) : origin(corners[0]) {
+    for (unsigned int axis = 0; axis < dim; ++axis)
+      for (unsigned int i = 0; i < n_edges; ++i) {
+        const unsigned int start = (i % 2) << (axis + 1) % dim | (i / 2) << (axis + 2) % dim;
+        edges[axis][i] = corners[start | 1U << axis] - corners[start];
+      }
+  }
+
+  /// Walks from the first corner along one axis after the other.
+  Point<dim> map(const Point<dim> &unit) const {
+    Tensor<1, dim> offset;
+    Point<dim> reached;
+#pragma GCC unroll 3
+    for (unsigned int axis = 0; axis < dim; ++axis) {
+      offset += unit[axis] * tangent(axis, reached);
+      reached[axis] = unit[axis];
+    }
+    return origin + offset;
+  }
+
+  Tensor<2, dim> jacobian(const Point<dim> &unit) const {
+    Tensor<2, dim> columns;
+#pragma GCC unroll 3
+    for (unsigned int axis = 0; axis < dim; ++axis)
+      columns[axis] = tangent(axis, unit);
+    return transpose(columns);
+  }
+
+private:
+  static constexpr unsigned int n_edges = 1U << (dim - 1);
+
+  [[gnu::always_inline]] Tensor<1, dim> tangent(unsigned int axis, const Point<dim> &unit) const {
+    const auto &parallel = edges[axis];
+    const double a = unit[(axis + 1) % dim];
+    const Tensor<1, dim> near = (1 - a) * parallel[0] + a * parallel[1];
+    if constexpr (dim == 2)
+      return near;
+    else {
+      const double b = unit[(axis + 2) % dim];
+      return (1 - b) * near + b * ((1 - a) * parallel[2] + a * parallel[3]);
+    }
+  }
+
+  Point<dim> origin;
+  std::array<std::array<Tensor<1, dim>, n_edges>, dim> edges;
+};
+
+template <int dim>
+Point<dim> multilinear_map(const Corners<dim> &corners, const Point<dim> &unit) {
+  return MultilinearCell<dim>(corners).map(unit);
+}
+
+template <int dim>
+Tensor<2, dim> multilinear_jacobian(const Corners<dim> &corners, const Point<dim> &unit) {
+  return MultilinearCell<dim>(corners).jacobian(unit);
+}
+
 template <int dim>
 double multilinear_weight(unsigned int corner, const Point<dim> &unit) {
   double weight = 1;
   for (unsigned int d = 0; d < dim; ++d)
     weight *= (corner >> d & 1U) != 0 ? unit[d] : 1 - unit[d];
   return weight;
-}
-
-template <int dim>
-Point<dim> multilinear_map(const Corners<dim> &corners, const Point<dim> &unit) {
-  Tensor<1, dim> offset;
-  for (unsigned int c = 1; c < corners.size(); ++c)
-    offset += multilinear_weight(c, unit) * (corners[c] - corners[0]);
-  return corners[0] + offset;
-}
-
-template <int dim>
-Tensor<2, dim> multilinear_jacobian(const Corners<dim> &corners, const Point<dim> &unit) {
-  Tensor<2, dim> columns;
-  for (unsigned int axis = 0; axis < dim; ++axis) {
-    Point<dim> start = unit;
-    start[axis] = 0;
-    for (unsigned int c = 0; c < corners.size(); ++c)
-      if ((c >> axis & 1U) == 0)
-        columns[axis] += multilinear_weight(c, start) * (corners[c | 1U << axis] - corners[c]);
-  }
-  return transpose(columns);
 }
 
 /// Newton's method. It may fail for a point far outside.
@@ -66,11 +106,17 @@ std::optional<Point<dim>> multilinear_inverse(Corners<dim> corners, const Point<
   Point<dim> unit;
   for (unsigned int d = 0; d < dim; ++d)
     unit[d] = 0.5;
+  const MultilinearCell<dim> cell(corners);
+  Tensor<1, dim> step;
   for (unsigned int iteration = 0; iteration < 30; ++iteration) {
-    const Tensor<2, dim> jacobian = multilinear_jacobian<dim>(corners, unit);
-    if (!(determinant(jacobian) > 0))
-      return std::nullopt;
-    const Tensor<1, dim> step = invert(jacobian) * (target - multilinear_map<dim>(corners, unit));
+    const Tensor<2, dim> jacobian = cell.jacobian(unit);
+    // A step may overshoot a pinched edge, beyond which the map folds over.
+    if (!(determinant(jacobian) > 0)) {
+      step /= 2;
+      unit -= step;
+      continue;
+    }
+    step = invert(jacobian) * (target - cell.map(unit));
     unit += step;
     if (step.norm() < 1e-9)
       return unit;

@@ -5,12 +5,6 @@
 namespace dualflux::internal {
 namespace {
 
-void add_scaled_offset(MeshData::Position &sum, const double factor,
-                       const MeshData::Position &offset) {
-  for (unsigned int axis = 0; axis < 3; ++axis)
-    sum[axis] += factor * offset[axis];
-}
-
 /// The value of N_a N_b at the centre of the part with the diagonal (a, b).
 double bubble_height(const ShapePart part) {
   const double n = n_part_vertices(part);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mesh/positions.h"
 #include "mesh/shape_topology.h"
 
 #include <array>
@@ -8,15 +9,6 @@
 #include <vector>
 
 namespace dualflux::internal {
-
-inline MeshData::Position offset_between(const MeshData::Position &from,
-                                         const MeshData::Position &to) {
-  return {to[0] - from[0], to[1] - from[1], to[2] - from[2]};
-}
-
-inline double length_of_offset(const MeshData::Position &offset) {
-  return std::hypot(offset[0], offset[1], offset[2]);
-}
 
 /// Nodes of an edge or face that are closer than this share of its size are in the same place.
 constexpr double curvature_tolerance = 1e-7;

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <unordered_map>
 #include <utility>
 
@@ -35,9 +34,7 @@ int handedness_of_frame(CornerFrame frame, const unsigned int dimension) {
   if (dimension == 2)
     frame[2] = {0, 0, 1};
 
-  const auto &[a, b, c] = frame;
-  const double sine = a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2]) +
-                      a[2] * (b[0] * c[1] - b[1] * c[0]);
+  const double sine = dot_of(frame[0], cross_of(frame[1], frame[2]));
   if (std::abs(sine) <= degenerate_frame_tolerance)
     return 0;
   return sine > 0 ? 1 : -1;
@@ -60,22 +57,6 @@ PartKey walk_around_face(const MeshData &mesh, const KeyedCellFace &face, const 
   for (std::size_t i = 0; i < n; ++i)
     walk[i] = cell.vertices[local[(reversed ? start + n - i : start + i) % n]];
   return walk;
-}
-
-/// Two triangles against a quadrilateral share no face with it, and would act as a wall.
-void check_no_triangle_covers(const MeshData &mesh, const std::vector<KeyedCellFace> &faces,
-                              const KeyedCellFace &face, const std::string &file) {
-  constexpr unsigned int padding = std::numeric_limits<unsigned int>::max();
-  const auto &[a, b, c, d] = face.key;
-  if (d == padding)
-    return;
-  // Whichever the diagonal, one of the triangles holds a.
-  for (const PartKey &half :
-       {PartKey{a, b, c, padding}, PartKey{a, b, d, padding}, PartKey{a, c, d, padding}})
-    if (const KeyedCellFace *const triangle = find_cell_face(faces, half))
-      refuse(file, ": a triangular face of ", describe_cell(mesh, triangle->cell),
-             " lies on a quadrilateral face of ", describe_cell(mesh, face.cell),
-             ". Cells must meet in whole faces: mesh both volumes with the same kind of cell.");
 }
 
 /// The Jacobian of a quadratic cube at one of its nodes, up to a factor.
@@ -136,10 +117,8 @@ void check_face_neighbours(const MeshData &mesh, const std::vector<KeyedCellFace
                            const std::string &file) {
   for (std::size_t f = 0; f < faces.size(); ++f) {
     const KeyedCellFace &face = faces[f];
-    if (f + 1 == faces.size() || faces[f + 1].key != face.key) {
-      check_no_triangle_covers(mesh, faces, face, file);
+    if (f + 1 == faces.size() || faces[f + 1].key != face.key)
       continue;
-    }
     const KeyedCellFace &other = faces[++f];
     if (f + 1 < faces.size() && faces[f + 1].key == face.key)
       refuse(file, ": ", describe_cell(mesh, face.cell), ", ", describe_cell(mesh, other.cell),

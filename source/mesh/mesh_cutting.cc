@@ -6,16 +6,15 @@
 
 #include <algorithm>
 #include <limits>
+#include <set>
 
 namespace dualflux {
 
 namespace internal {
-namespace {
 
-MeshData::Element face_element(const MeshData &mesh, const KeyedCellFace &face) {
+MeshData::Element face_element(const MeshData::Element &cell, const unsigned int face) {
   using Shape = MeshData::Shape;
-  const MeshData::Element &cell = mesh.cells[face.cell];
-  const auto &corners = topology_of(cell.shape).faces[face.face];
+  const auto &corners = topology_of(cell.shape).faces[face];
   MeshData::Element element;
   element.shape = corners.size() == 2   ? Shape::line
                   : corners.size() == 3 ? Shape::triangle
@@ -26,6 +25,8 @@ MeshData::Element face_element(const MeshData &mesh, const KeyedCellFace &face) 
     std::swap(element.vertices[2], element.vertices[3]);
   return element;
 }
+
+namespace {
 
 PartKey key_of_face(const MeshData::Element &face) {
   return key_of_part(face, topology_of(face.shape).whole);
@@ -39,13 +40,25 @@ void tag_uncovered_faces(MeshData &mesh, const std::vector<bool> &is_removed,
     if (faces[i].key == faces[i - 1].key &&
         is_removed.at(faces[i].cell) != is_removed.at(faces[i - 1].cell))
       uncovered.push_back(faces[i]);
+  if (mesh.connections) {
+    std::set<PartKey> against_removed;
+    for (const Connections::Overlap &overlap : mesh.connections->overlaps)
+      for (unsigned int side = 0; side < 2; ++side)
+        if (const auto &face = overlap.faces[side]; is_removed.at(overlap.faces[1 - side].cell))
+          against_removed.insert(key_of_part(mesh.cells.at(face.cell), face.vertices));
+    const auto n_shared = static_cast<std::ptrdiff_t>(uncovered.size());
+    std::copy_if(faces.begin(), faces.end(), std::back_inserter(uncovered),
+                 [&](const KeyedCellFace &face) { return against_removed.count(face.key) > 0; });
+    std::inplace_merge(uncovered.begin(), uncovered.begin() + n_shared, uncovered.end(),
+                       [](const auto &a, const auto &b) { return a.key < b.key; });
+  }
   const auto is_uncovered = [&](const MeshData::Element &face) {
     return find_cell_face(uncovered, key_of_face(face)) != nullptr;
   };
   mesh.faces.erase(std::remove_if(mesh.faces.begin(), mesh.faces.end(), is_uncovered),
                    mesh.faces.end());
   for (const KeyedCellFace &face : uncovered) {
-    mesh.faces.push_back(face_element(mesh, face));
+    mesh.faces.push_back(face_element(mesh.cells[face.cell], face.face));
     mesh.faces.back().group_set = group_set;
   }
 }

@@ -30,12 +30,38 @@ void remove_cells(MeshData &mesh, const std::vector<bool> &is_removed) {
   internal::erase_marked_entries(mesh.curved_nodes, is_removed);
   internal::erase_marked_entries(mesh.permeability, is_removed);
   internal::erase_marked_entries(mesh.porosity, is_removed);
+  internal::erase_marked_entries(mesh.net_to_gross, is_removed);
+  if (mesh.connections)
+    internal::renumber_connected_cells(*mesh.connections, is_removed);
   if (!mesh.faces.empty())
     internal::drop_faces_without_cell(mesh, internal::sorted_cell_faces(mesh));
   internal::drop_unused_vertices(mesh);
 }
 
 namespace internal {
+
+void renumber_connected_cells(Connections &connections, const std::vector<bool> &is_removed) {
+  std::vector<unsigned int> new_index(is_removed.size(), 0);
+  for (std::size_t c = 1; c < new_index.size(); ++c)
+    new_index[c] = new_index[c - 1] + (is_removed[c - 1] ? 0 : 1);
+  const auto renumber = [&](auto &list, const auto &cell_of) {
+    std::vector<bool> is_lost;
+    for (auto &entry : list) {
+      is_lost.push_back(is_removed.at(cell_of(entry, 0)) || is_removed.at(cell_of(entry, 1)));
+      for (unsigned int side = 0; side < 2; ++side)
+        cell_of(entry, side) = new_index.at(cell_of(entry, side));
+    }
+    erase_marked_entries(list, is_lost);
+  };
+  renumber(
+      connections.overlaps, [](Connections::Overlap & overlap, unsigned int side) -> auto & {
+        return overlap.faces[side].cell;
+      });
+  for (auto *pairs : {&connections.multipliers, &connections.links})
+    renumber(
+        *pairs,
+        [](Connections::Pair & pair, unsigned int side) -> auto & { return pair.cells[side]; });
+}
 
 std::vector<bool> mark_used_vertices(const MeshData &mesh) {
   std::vector<bool> is_used(mesh.vertices.size(), false);

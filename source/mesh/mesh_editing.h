@@ -16,6 +16,12 @@ using MapOfCell = std::function<ElementMap(std::size_t)>;
 /// curved. MeshData::curved_nodes is filled if `is_curved`.
 void split_mapped_cells(MeshData &mesh, const MapOfCell &map_of_cell, bool is_curved);
 
+/// Drops the connections of removed cells, and closes the gaps in the numbers of the others.
+void renumber_connected_cells(Connections &connections, const std::vector<bool> &is_removed);
+
+/// A face of a cell as an element, by its index in ShapeTopology::faces.
+MeshData::Element face_element(const MeshData::Element &cell, unsigned int face);
+
 /// Whether each vertex is a corner of a cell.
 std::vector<bool> mark_used_vertices(const MeshData &mesh);
 

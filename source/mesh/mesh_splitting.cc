@@ -1,5 +1,7 @@
 #include <dualflux/io/mesh_data.h>
 
+#include "base/message.h"
+#include "mesh/chart.h"
 #include "mesh/mesh_editing.h"
 
 #include <unordered_map>
@@ -58,6 +60,51 @@ std::vector<MeshData::Element> sub_faces_of(const std::vector<MeshData::Element>
   return children;
 }
 
+/// The faces of the sub-cells on a face. `first_child` is the sub-cell at the cell's first vertex.
+std::vector<Connections::Overlap::Face> sub_faces_in_chart(const Connections::Overlap::Face &face,
+                                                           const ShapeTopology &topology,
+                                                           const unsigned int first_child) {
+  std::vector<Connections::Overlap::Face> children;
+  for (unsigned int v = 0; v < topology.n_vertices; ++v) {
+    if (!part_holds(face.vertices, v))
+      continue;
+    Connections::Overlap::Face &child = children.emplace_back();
+    child.cell = first_child + v;
+    for (unsigned int corner = 0; corner < 1U << topology.dimension; ++corner) {
+      const ShapePart part = topology.sub_cells[v][corner];
+      if ((part & face.vertices) != part)
+        continue;
+      ChartPoint &centre = child.chart.at(n_part_vertices(child.vertices));
+      for (unsigned int w = 0; w < topology.n_vertices; ++w)
+        for (unsigned int d = 0; d < 2 && part_holds(part, w); ++d)
+          centre[d] += face.chart.at(n_part_vertices(face.vertices & ((1U << w) - 1)))[d] /
+                       n_part_vertices(part);
+      child.vertices |= 1U << corner;
+    }
+  }
+  return children;
+}
+
+void split_connections(Connections &connections, const std::vector<MeshData::Element> &parents) {
+  if (!connections.multipliers.empty() || !connections.links.empty() ||
+      std::any_of(connections.overlaps.begin(), connections.overlaps.end(),
+                  [](const auto &overlap) { return overlap.multiplier != 1; }))
+    refuse("Multipliers and links belong to the deck's own cells, so those cannot be split. Refine "
+           "the mesh once instead, which gives the same cells.");
+  std::vector<unsigned int> first_children = {0};
+  for (const MeshData::Element &cell : parents)
+    first_children.push_back(first_children.back() + n_vertices(cell.shape));
+  const auto split = [&](const Connections::Overlap::Face &face) {
+    return sub_faces_in_chart(face, topology_of(parents.at(face.cell).shape),
+                              first_children[face.cell]);
+  };
+  for (const Connections::Overlap &overlap : std::exchange(connections.overlaps, {}))
+    for (const auto &first : split(overlap.faces[0]))
+      for (const auto &second : split(overlap.faces[1]))
+        if (!common_part(chart_polygon(first), chart_polygon(second)).empty())
+          connections.overlaps.push_back({{first, second}, 1, overlap.period});
+}
+
 template <typename Value>
 void hand_down_to_sub_cells(std::vector<Value> &values,
                             const std::vector<MeshData::Element> &parents) {
@@ -70,6 +117,8 @@ void hand_down_to_sub_cells(std::vector<Value> &values,
 } // namespace
 
 void split_mapped_cells(MeshData &mesh, const MapOfCell &map_of_cell, const bool is_curved) {
+  if (mesh.connections)
+    split_connections(*mesh.connections, mesh.cells);
   std::size_t n_children = 0;
   for (const MeshData::Element &cell : mesh.cells)
     n_children += topology_of(cell.shape).n_vertices;
@@ -89,6 +138,7 @@ void split_mapped_cells(MeshData &mesh, const MapOfCell &map_of_cell, const bool
 
   hand_down_to_sub_cells(mesh.permeability, mesh.cells);
   hand_down_to_sub_cells(mesh.porosity, mesh.cells);
+  hand_down_to_sub_cells(mesh.net_to_gross, mesh.cells);
   mesh.faces = sub_faces_of(mesh.faces, centres);
   mesh.cells = std::move(children);
   mesh.curved_nodes = std::move(curved_nodes);

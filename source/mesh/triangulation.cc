@@ -105,15 +105,11 @@ void set_boundary_ids(const MeshData &mesh, dealii::Triangulation<dim> &triangul
       }
 }
 
-} // namespace
-} // namespace internal
-
 template <int dim>
-void create_triangulation(const MeshData &mesh, dealii::Triangulation<dim> &triangulation) {
-  const bool is_cubes = internal::has_cubes<dim>(mesh);
+void create_cells(const MeshData &mesh, dealii::Triangulation<dim> &triangulation) {
+  const bool is_cubes = has_cubes<dim>(mesh);
   std::vector<dealii::Point<dim>> vertices(mesh.vertices.size());
-  std::transform(mesh.vertices.begin(), mesh.vertices.end(), vertices.begin(),
-                 internal::point_of<dim>);
+  std::transform(mesh.vertices.begin(), mesh.vertices.end(), vertices.begin(), point_of<dim>);
   std::vector<dealii::CellData<dim>> cells(mesh.cells.size(),
                                            dealii::CellData<dim>(is_cubes ? 1U << dim : dim + 1));
   for (std::size_t c = 0; c < cells.size(); ++c) {
@@ -126,13 +122,60 @@ void create_triangulation(const MeshData &mesh, dealii::Triangulation<dim> &tria
     try {
       dealii::GridTools::consistently_order_cells(cells);
     } catch (const dealii::ExceptionBase &) {
-      internal::refuse("The edges of the hexahedra cannot be oriented consistently, as deal.II "
-                       "needs. Split the cells into their sub-cells.");
+      refuse("The edges of the hexahedra cannot be oriented consistently, as deal.II "
+             "needs. Split the cells into their sub-cells.");
     }
   }
   triangulation.create_triangulation(vertices, cells, dealii::SubCellData());
   if (!mesh.faces.empty())
-    internal::set_boundary_ids(mesh, triangulation);
+    set_boundary_ids(mesh, triangulation);
+}
+
+/// Orienting the edges may have turned a cell against the file's numbering.
+template <int dim>
+Connections::Overlap::Face
+in_numbers_of_triangulation(const Connections::Overlap::Face &face, const MeshData &mesh,
+                            const dealii::Triangulation<dim> &triangulation) {
+  const auto &original = mesh.cells.at(face.cell).vertices;
+  const CellIterator<dim> cell(&triangulation, 0, face.cell);
+  Connections::Overlap::Face turned = {face.cell, 0, {}};
+  for (const unsigned int v : cell->vertex_indices()) {
+    const auto before =
+        std::find(original.begin(), original.end(), cell->vertex_index(v)) - original.begin();
+    if ((face.vertices >> before & 1U) == 0)
+      continue;
+    turned.chart.at(n_part_vertices(turned.vertices)) =
+        face.chart.at(n_part_vertices(face.vertices & ((1U << before) - 1)));
+    turned.vertices |= 1U << v;
+  }
+  return turned;
+}
+
+} // namespace
+} // namespace internal
+
+template <int dim>
+void create_triangulation(const MeshData &mesh, dealii::Triangulation<dim> &triangulation) {
+  if (mesh.connections)
+    internal::refuse("The mesh has faults, multipliers, hanging nodes or pinched cells, which a "
+                     "triangulation cannot hold. "
+                     "Pass a TornMesh::AdditionalData as the third argument, and solve on a "
+                     "TornMesh made with it.");
+  internal::create_cells(mesh, triangulation);
+}
+
+template <int dim>
+void create_triangulation(const MeshData &mesh, dealii::Triangulation<dim> &triangulation,
+                          typename TornMesh<dim>::AdditionalData &tearing) {
+  internal::create_cells(mesh, triangulation);
+  tearing.connections = nullptr;
+  if (!mesh.connections)
+    return;
+  Connections connections = *mesh.connections;
+  for (Connections::Overlap &overlap : connections.overlaps)
+    for (Connections::Overlap::Face &face : overlap.faces)
+      face = internal::in_numbers_of_triangulation(face, mesh, triangulation);
+  tearing.connections = std::make_shared<Connections>(std::move(connections));
 }
 
 template <int dim>
@@ -146,6 +189,10 @@ std::unique_ptr<dealii::Mapping<dim>> create_mapping(const MeshData &mesh) {
 
 template void create_triangulation(const MeshData &, dealii::Triangulation<2> &);
 template void create_triangulation(const MeshData &, dealii::Triangulation<3> &);
+template void create_triangulation(const MeshData &, dealii::Triangulation<2> &,
+                                   TornMesh<2>::AdditionalData &);
+template void create_triangulation(const MeshData &, dealii::Triangulation<3> &,
+                                   TornMesh<3>::AdditionalData &);
 template std::unique_ptr<dealii::Mapping<2>> create_mapping(const MeshData &);
 template std::unique_ptr<dealii::Mapping<3>> create_mapping(const MeshData &);
 

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <dualflux/geometry/connections.h>
+
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -69,6 +72,16 @@ struct MeshData {
 
   /// What the reader assumed or left out, in sentences for the user.
   std::vector<std::string> notes;
+
+  /// Set if the mesh needs a TornMesh: for faults, multipliers, hanging nodes or pinched cells.
+  std::optional<Connections> connections = std::nullopt;
+
+  /// A deck's NTG for each cell, which is in #permeability and #porosity already. Empty if it has
+  /// none.
+  std::vector<double> net_to_gross = {};
+
+  /// Whether a deck's k runs against the third axis of the cells.
+  bool is_k_reversed = false;
 };
 
 /// The number of corners of a shape.
@@ -78,7 +91,8 @@ unsigned int n_vertices(MeshData::Shape shape);
 std::string describe_cell(const MeshData &mesh, std::size_t cell);
 
 /// Replaces every cell by one quadrilateral or hexahedron per vertex, and the faces likewise.
-/// Groups, labels, rock and curvature are inherited.
+/// Groups, labels, rock, overlaps and curvature are inherited.
+/// @throws InputError for a deck with multipliers or links. Refine its triangulation instead.
 void split_into_cubes(MeshData &mesh);
 
 /// Removes the marked cells, and the faces and vertices that no other cell uses.

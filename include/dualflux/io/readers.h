@@ -9,12 +9,12 @@
 
 namespace dualflux {
 
-/// Reads a Gmsh mesh of version 2.2 or 4.1, text or binary.
+/// Reads a Gmsh mesh of version 1, 2, 4.0 or 4.1, text or binary.
 /// @throws InputError with the file and the line, byte or element at fault.
 MeshData read_gmsh(const std::filesystem::path &file);
 
-/// Reads the grid and the rock of an Eclipse deck or grid file. Inactive cells are left out, and
-/// z is the negative depth.
+/// Reads the grid and the rock of an Eclipse deck or grid file, or of an EGRID file and the INIT
+/// file beside it. Inactive cells are left out, and z is the negative depth.
 /// @throws InputError with the file and the line or cell at fault.
 MeshData read_eclipse(const std::filesystem::path &file);
 

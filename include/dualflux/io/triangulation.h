@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dualflux/base/fields.h>
+#include <dualflux/geometry/torn_mesh.h>
 #include <dualflux/io/mesh_data.h>
 
 #include <deal.II/fe/mapping.h>
@@ -13,8 +14,14 @@ namespace dualflux {
 /// ids and boundary ids are indices into MeshData::group_sets.
 ///
 /// The mesh must be all simplices or all cubes, as the readers return it.
+/// @throws InputError if it has MeshData::connections, which would become walls.
 template <int dim>
 void create_triangulation(const MeshData &mesh, dealii::Triangulation<dim> &triangulation);
+
+/// The same for any mesh. It sets the connections in `tearing`, for the TornMesh to solve on.
+template <int dim>
+void create_triangulation(const MeshData &mesh, dealii::Triangulation<dim> &triangulation,
+                          typename TornMesh<dim>::AdditionalData &tearing);
 
 /// The mapping for that triangulation at any refinement: quadratic if the mesh is curved. It keeps
 /// its own copy of the geometry.
