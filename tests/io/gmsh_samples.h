@@ -283,4 +283,45 @@ inline GmshSample gmsh_quadratic_cell(const int type) {
   return sample;
 }
 
+/// A unit square of two triangles in group 5, in the versions 1 and 4.0.
+constexpr std::array<const char *, 2> old_gmsh_squares = {
+    "$NOD\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$ENDNOD\n"
+    "$ELM\n3\n1 15 0 1 1 1\n2 2 5 1 3 1 2 3\n3 2 5 1 3 1 3 4\n$ENDELM\n",
+    "$MeshFormat\n4 0 8\n$EndMeshFormat\n"
+    "$Entities\n1 0 1 0\n1 0 0 0 0 0 0 0\n7 0 0 0 1 1 0 1 5 0\n$EndEntities\n"
+    "$Nodes\n1 4\n7 2 0 4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes\n"
+    "$Elements\n1 2\n7 2 2 2\n1 1 2 3\n2 1 3 4\n$EndElements\n"};
+
+/// A unit cube with a pyramid of height 1 on top.
+inline GmshSample gmsh_spire() {
+  return {{{0, 0, 0},
+           {1, 0, 0},
+           {1, 1, 0},
+           {0, 1, 0},
+           {0, 0, 1},
+           {1, 0, 1},
+           {1, 1, 1},
+           {0, 1, 1},
+           {0.5, 0.5, 2}},
+          {{5, 3, {1}, {0, 1, 2, 3, 4, 5, 6, 7}}, {7, 3, {2}, {4, 5, 6, 7, 8}}},
+          {}};
+}
+
+/// A triangle of order 3 whose lower side is the parabola y = -x (1 - x).
+inline GmshSample gmsh_cubic_triangle() {
+  constexpr double third = 1. / 3;
+  return {{{0, 0, 0},
+           {1, 0, 0},
+           {0, 1, 0},
+           {third, -2. / 9, 0},
+           {2 * third, -2. / 9, 0},
+           {2 * third, third, 0},
+           {third, 2 * third, 0},
+           {0, 2 * third, 0},
+           {0, third, 0},
+           {third, 0.25, 0}},
+          {{21, 2, {}, {0, 1, 2, 3, 4, 5, 6, 7, 8, 9}}},
+          {}};
+}
+
 } // namespace dualflux::testing

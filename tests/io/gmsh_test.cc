@@ -270,10 +270,9 @@ TEST(Gmsh, NamesTheLineOfASyntaxError) {
 TEST(Gmsh, RefusesOtherFormats) {
   expect_gmsh_refusal("Point(1) = {0, 0, 0};\n", ".geo script", "sample.geo");
   expect_gmsh_refusal("Point(1) = {0, 0, 0};\n", ".geo script");
-  expect_gmsh_refusal("$MeshFormat\n4 0 8\n$EndMeshFormat\n", "version 4 ");
-  expect_gmsh_refusal("$NOD\n0\n$ENDNOD\n", "version 1 ");
+  expect_gmsh_refusal("$MeshFormat\n3 0 8\n$EndMeshFormat\n", "version 3 ");
   expect_gmsh_refusal("# vtk DataFile Version 2.0\n", "neither", "sample.vtk");
-  expect_gmsh_refusal("\x10" + std::string("FILEHEAD"), "GRDECL", "SAMPLE.EGRID");
+  expect_gmsh_refusal(" 'FILEHEAD' 100 'INTE'", "FEGRID", "SAMPLE.FEGRID");
   expect_gmsh_refusal("\n", "empty");
 }
 
@@ -282,7 +281,7 @@ TEST(Gmsh, RefusesBadNodes) {
   sample.nodes[1][0] = std::numeric_limits<double>::quiet_NaN();
   expect_gmsh_refusal(sample, "not finite");
   sample.nodes[1] = {1, 0, 0.01};
-  expect_gmsh_refusal(sample, "element 1 leaves the plane");
+  expect_gmsh_refusal(sample, "leaves the plane");
   sample.nodes[1] = {0.5, 0.5, 0};
   expect_gmsh_refusal(sample, "element 1 is degenerate");
   sample.nodes[1] = {0.4, 0.6, 0};
@@ -302,21 +301,81 @@ TEST(Gmsh, RefusesBadCells) {
   expect_gmsh_refusal(sample, "share one face");
   sample.elements = {{1, 1, {1}, {0, 1}}};
   expect_gmsh_refusal(sample, "Physical Surface");
-  sample.elements = {{7, 3, {}, {0, 1, 2, 3, 4}}};
-  expect_gmsh_refusal(sample, "pyramids");
-  sample.elements = {{26, 1, {}, {0, 1, 2, 3}}};
-  expect_gmsh_refusal(sample, "order above 2");
+  sample.elements = {{27, 1, {}, {0, 1, 2, 3, 4}}};
+  expect_gmsh_refusal(sample, "order above 3");
 }
 
-TEST(Gmsh, RefusesTetrahedraOnAQuadrilateralFace) {
-  GmshSample sample = gmsh_house();
-  sample.elements.resize(1);
-  for (std::size_t i = 0; i < 4; ++i) {
-    sample.elements.push_back({4, 3, {}, {4 + i, 4 + (i + 1) % 4, 4 + (i + 2) % 4, 8}});
-    sample.elements.push_back({4, 3, {}, {4 + i, 4 + (i + 3) % 4, 4 + (i + 2) % 4, 8}});
-    expect_gmsh_refusal(sample, "lies on a quadrilateral face of element 1");
-    sample.elements.resize(1);
+TEST(Gmsh, ReadsOldVersions) {
+  for (const char *const text : old_gmsh_squares) {
+    const MeshData mesh = read_gmsh_content(text);
+    ASSERT_EQ(mesh_defect_of(mesh), "");
+    EXPECT_DOUBLE_EQ(total_mesh_measure(mesh), 1);
+    EXPECT_EQ(gmsh_groups_of(mesh, mesh.cells.at(1)), "5;");
   }
+}
+
+TEST(Gmsh, ReadsOrderThree) {
+  EXPECT_NEAR(total_mesh_measure(read_gmsh_sample(gmsh_cubic_triangle())), 1. / 2 + 1. / 6, 1e-14);
+}
+
+TEST(Gmsh, CutsPyramidsAndTheirBases) {
+  GmshSample sample = gmsh_spire();
+  const MeshData joined = read_gmsh_sample(sample);
+  EXPECT_NEAR(total_mesh_measure(joined), 4. / 3, 1e-14);
+  EXPECT_GE(joined.connections.value().overlaps.size(), 6U);
+  sample.elements[0] = {3, 2, {9}, {5, 6, 7, 4}};
+  const MeshData alone = read_gmsh_sample(sample);
+  EXPECT_EQ(mesh_defect_of(alone), "");
+  EXPECT_EQ(alone.faces.size(), 2U);
+  EXPECT_FALSE(alone.connections);
+}
+
+TEST(Gmsh, LaysASectionFlatWithItsHeightAsY) {
+  for (const auto &[east, north] : {std::pair(1., 0.), {0., 1.}, {0.6, -0.8}}) {
+    GmshSample sample = gmsh_square();
+    const MeshData level = read_gmsh_sample(sample);
+    for (MeshData::Position &node : sample.nodes)
+      node = {east * node[0] - 7 * north, north * node[0] + 7 * east, node[1]};
+    const MeshData section = read_gmsh_sample(sample);
+    for (std::size_t v = 0; v < level.vertices.size(); ++v)
+      for (unsigned int d = 0; d < 3; ++d)
+        EXPECT_NEAR(section.vertices.at(v)[d], level.vertices[v][d], 1e-14);
+    EXPECT_NE(section.notes.at(0).find("flat section"), std::string::npos);
+  }
+}
+
+TEST(Gmsh, JoinsHangingNodesButNoSlit) {
+  GmshSample sample = {{{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {2, 0.5, 0}, {1, 0.3, 0}},
+                       {{3, 2, {1}, {0, 1, 2, 3}}, {2, 2, {1}, {1, 4, 5}}, {2, 2, {1}, {5, 4, 2}}},
+                       {}};
+  EXPECT_EQ(read_gmsh_sample(sample).connections.value().overlaps.size(), 5U);
+
+  // The lower square on the right has its own nodes in the places of the left one's.
+  sample = {{{0, 0, 0},
+             {1, 0, 0},
+             {1, 1, 0},
+             {0, 1, 0},
+             {1, 2, 0},
+             {0, 2, 0},
+             {1, 0, 0},
+             {2, 0, 0},
+             {2, 1, 0},
+             {1, 1, 0},
+             {2, 1.5, 0},
+             {1, 1.5, 0}},
+            {{3, 2, {}, {0, 1, 2, 3}}, {3, 2, {}, {3, 2, 4, 5}}, {3, 2, {}, {6, 7, 8, 9}}},
+            {}};
+  EXPECT_FALSE(read_gmsh_sample(sample).connections);
+  sample.elements.push_back({3, 2, {}, {9, 8, 10, 11}});
+  EXPECT_EQ(read_gmsh_sample(sample).connections.value().overlaps.size(), 2U);
+}
+
+TEST(Gmsh, RefusesShapesThatOverlap) {
+  expect_gmsh_refusal(
+      GmshSample{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0.1, 0.1, 0}, {0.3, 0.1, 0}, {0.1, 0.3, 0}},
+                 {{2, 2, {}, {0, 1, 2}}, {2, 2, {}, {3, 4, 5}}},
+                 {}},
+      "BooleanFragments");
 }
 
 TEST(Gmsh, RefusesBadCurvature) {

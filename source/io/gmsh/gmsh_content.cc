@@ -21,7 +21,7 @@ std::vector<ShapePart> parts_from_digits(const std::string_view digits) {
 } // namespace
 
 const GmshElementType *find_gmsh_type(const int number) {
-  static constexpr std::array<GmshElementType, 15> types = {{
+  static constexpr std::array<GmshElementType, 31> types = {{
       {1, MeshData::Shape::line, 2},
       {2, MeshData::Shape::triangle, 3},
       {3, MeshData::Shape::quadrilateral, 4},
@@ -37,6 +37,22 @@ const GmshElementType *find_gmsh_type(const int number) {
       {16, MeshData::Shape::quadrilateral, 8},
       {17, MeshData::Shape::hexahedron, 20},
       {18, MeshData::Shape::prism, 15},
+      {26, MeshData::Shape::line, 4, true},
+      {20, MeshData::Shape::triangle, 9, true},
+      {21, MeshData::Shape::triangle, 10, true},
+      {39, MeshData::Shape::quadrilateral, 12, true},
+      {36, MeshData::Shape::quadrilateral, 16, true},
+      {137, MeshData::Shape::tetrahedron, 16, true},
+      {29, MeshData::Shape::tetrahedron, 20, true},
+      {99, MeshData::Shape::hexahedron, 32, true},
+      {92, MeshData::Shape::hexahedron, 64, true},
+      {111, MeshData::Shape::prism, 24, true},
+      {90, MeshData::Shape::prism, 40, true},
+      {7, MeshData::Shape::tetrahedron, 5, false, true},
+      {19, MeshData::Shape::tetrahedron, 13, false, true},
+      {14, MeshData::Shape::tetrahedron, 14, false, true},
+      {125, MeshData::Shape::tetrahedron, 21, true, true},
+      {118, MeshData::Shape::tetrahedron, 30, true, true},
   }};
   for (const GmshElementType &type : types)
     if (type.number == number)

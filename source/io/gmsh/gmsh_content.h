@@ -10,11 +10,14 @@
 
 namespace dualflux::internal {
 
-/// A kind of element of Gmsh, of first or second order.
+/// A kind of element of Gmsh, of order 1 to 3.
 struct GmshElementType {
   int number = 0;
   MeshData::Shape shape = MeshData::Shape::line;
   unsigned int n_nodes = 0;
+  bool is_cubic = false;
+  /// Its shape is that of the two tetrahedra that it becomes.
+  bool is_pyramid = false;
 };
 
 /// Null for points and for the types that are not supported.
@@ -63,10 +66,13 @@ struct GmshContent {
 
   GmshGroupTable group_table;
 
-  /// Version 2 lists an element once for each of its groups.
-  bool is_version_2 = false;
+  /// Versions 1 and 2 list an element once for each of its groups.
+  bool repeats_elements = false;
 };
 
 GmshContent parse_gmsh_file(const std::filesystem::path &file);
+
+/// Turns elements of order 3 into order 2, and pyramids into tetrahedra, and says so.
+void simplify_gmsh_elements(GmshContent &content, std::vector<std::string> &notes);
 
 } // namespace dualflux::internal

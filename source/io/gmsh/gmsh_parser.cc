@@ -17,7 +17,8 @@ namespace {
 constexpr double max_gmsh_coordinate = 1e100;
 
 constexpr int gmsh_point_type = 15;
-constexpr std::array<int, 3> gmsh_pyramid_types = {7, 14, 19};
+
+enum class GmshVersion { v1, v2, v4_0, v4_1 };
 
 /// Reads the sections of a Gmsh file.
 class GmshParser {
@@ -47,53 +48,60 @@ private:
         input.fail("this is no Gmsh mesh, which starts with $MeshFormat. If it is a .geo script, "
                    "mesh it with gmsh -2 or gmsh -3 and name the resulting .msh file.");
       section = input.begin_section();
-      if (section == "NOD")
-        fail_on_version("1");
+      if (section == "NOD") {
+        content.repeats_elements = true;
+        read_node_list(false);
+        return input.end_section();
+      }
       if (section != "MESHFORMAT")
         input.skip_section();
     }
 
-    const std::string_view version = input.word("the format version");
-    content.is_version_2 =
-        version == "2" || version == "2.0" || version == "2.1" || version == "2.2";
-    if (!content.is_version_2 && version != "4.1")
-      fail_on_version(version);
+    const std::string_view number = input.word("the format version");
+    if (number == "2" || number == "2.0" || number == "2.1" || number == "2.2")
+      version = GmshVersion::v2;
+    else if (number == "4" || number == "4.0" || number == "4.1")
+      version = number == "4.1" ? GmshVersion::v4_1 : GmshVersion::v4_0;
+    else
+      input.fail(
+          "version ", GmshScanner::printable(number),
+          " of the Gmsh format is not supported, only 1, 2, 4.0 and 4.1. Convert the mesh with "
+          "gmsh OLD.msh -save -format msh41 -o NEW.msh.");
+    content.repeats_elements = version == GmshVersion::v2;
     if (input.integer("the file type") != (input.is_binary() ? 1 : 0))
       input.fail("the file type must be 0 for text or 1 for binary, and a binary file must not "
                  "be re-encoded. Save the mesh again.");
     const std::size_t data_size = input.size("the data size");
     if (input.is_binary()) {
       // It is the size of a real in version 2, and of a count or a tag in version 4.
-      if (data_size != 8 && (content.is_version_2 || data_size != 4))
+      if (data_size != 8 && (version <= GmshVersion::v2 || data_size != 4))
         input.fail("the data size ", data_size, " is not supported. Save the mesh as text.");
-      input.read_binary_layout(content.is_version_2 ? 4 : data_size);
+      input.read_binary_layout(version <= GmshVersion::v2 ? 4 : data_size);
     }
     input.end_section();
-  }
-
-  [[noreturn]] void fail_on_version(const std::string_view version) const {
-    input.fail("version ", GmshScanner::printable(version),
-               " of the Gmsh format is not supported, only 2.2 and 4.1. Convert the mesh with "
-               "gmsh OLD.msh -save -format msh41 -o NEW.msh.");
   }
 
   /// Returns false for a section that does not concern the mesh.
   bool read_section(const std::string &section) {
     if (section == "PHYSICALNAMES")
       read_names();
-    else if (content.is_version_2 && (section == "NODES" || section == "PARAMETRICNODES"))
+    else if (version == GmshVersion::v1 && section == "ELM")
+      read_first_version_elements();
+    else if (version <= GmshVersion::v2 && (section == "NODES" || section == "PARAMETRICNODES"))
       read_node_list(section != "NODES");
     else if (section == "NODES")
       read_node_blocks();
-    else if (content.is_version_2 && section == "ELEMENTS")
+    else if (version <= GmshVersion::v2 && section == "ELEMENTS")
       read_element_list();
     else if (section == "ELEMENTS")
       read_element_blocks();
-    else if (!content.is_version_2 && (section == "ENTITIES" || section == "PARTITIONEDENTITIES"))
+    else if (version > GmshVersion::v2 &&
+             (section == "ENTITIES" || section == "PARTITIONEDENTITIES"))
       read_entities(section != "ENTITIES");
     else
       return false;
-    has_elements = has_elements || section == "ELEMENTS";
+    has_elements =
+        has_elements || section == "ELEMENTS" || (version == GmshVersion::v1 && section == "ELM");
     return true;
   }
 
@@ -171,7 +179,8 @@ private:
           partitions.insert(partition);
       }
     }
-    input.skip_reals(dimension == 0 ? 3 : 6, "the position of an entity");
+    input.skip_reals(dimension == 0 && version == GmshVersion::v4_1 ? 3 : 6,
+                     "the position of an entity");
 
     std::vector<unsigned int> groups;
     const std::size_t n_groups = input.size("a number of physical groups");
@@ -185,8 +194,15 @@ private:
       skip_integers(input.size("a number of bounding entities"), "a bounding entity");
   }
 
+  /// Only version 4.1 writes tags as wide as counts.
+  std::size_t read_tag(const char *const what) {
+    return version == GmshVersion::v4_0 && input.is_binary()
+               ? static_cast<unsigned int>(input.integer(what))
+               : input.size(what);
+  }
+
   void read_node_tag() {
-    const std::size_t tag = input.size("a node tag");
+    const std::size_t tag = read_tag("a node tag");
     const auto index = static_cast<unsigned int>(node_indices.size());
     if (!node_indices.try_emplace(tag, index).second)
       input.fail("node ", tag, " is defined twice. Give each node a tag of its own.");
@@ -229,23 +245,34 @@ private:
     BlockCounts counts;
     counts.n_blocks = input.size("the number of blocks");
     counts.total = input.size("the total count");
-    input.size("the smallest tag");
-    input.size("the largest tag");
+    if (version == GmshVersion::v4_1) {
+      input.size("the smallest tag");
+      input.size("the largest tag");
+    }
     return counts;
+  }
+
+  /// The dimension and the tag.
+  std::pair<unsigned int, int> read_block_entity() {
+    if (version == GmshVersion::v4_1)
+      return {read_dimension(), input.integer("an entity tag")};
+    const int tag = input.integer("an entity tag");
+    return {read_dimension(), tag};
   }
 
   void read_node_blocks() {
     const BlockCounts counts = read_block_counts();
     std::size_t n_read = 0;
     for (std::size_t block = 0; block < counts.n_blocks; ++block) {
-      const unsigned int dimension = read_dimension();
-      input.integer("an entity tag");
+      const unsigned int dimension = read_block_entity().first;
       const bool is_parametric = input.integer("the parametric flag") != 0;
       const std::size_t n_nodes = input.size("a number of nodes");
-      for (std::size_t i = 0; i < n_nodes; ++i)
+      for (std::size_t i = 0; i < n_nodes && version == GmshVersion::v4_1; ++i)
         read_node_tag();
       for (std::size_t i = 0; i < n_nodes; ++i) {
         input.begin_row();
+        if (version == GmshVersion::v4_0)
+          read_node_tag();
         read_node_position();
         input.skip_reals(is_parametric ? dimension : 0, "a parametric coordinate");
         input.end_row();
@@ -258,25 +285,22 @@ private:
   /// Null for a point.
   const GmshElementType *read_element_type() {
     const int number = input.integer("an element type");
-    if (std::count(gmsh_pyramid_types.begin(), gmsh_pyramid_types.end(), number) != 0)
-      input.fail("pyramids are not supported. Gmsh puts them between tetrahedra and "
-                 "quadrilateral faces: mesh without Recombine, or extrude every volume.");
     const GmshElementType *const type = find_gmsh_type(number);
     if (type == nullptr && number != gmsh_point_type)
       input.fail("the element type ", number,
-                 " is unknown, or of an order above 2. Mesh with -order 1 or -order 2.");
+                 " is unknown, or of an order above 3. Mesh with -order 1 or -order 2.");
     return type;
   }
 
   void read_element_nodes(const GmshElementType *const type, const std::size_t tag,
                           const unsigned int group_set) {
     if (type == nullptr) {
-      input.size("a node tag");
+      read_tag("a node tag");
       return;
     }
     content.elements.push_back({type, tag, content.element_nodes.size(), group_set});
     for (unsigned int n = 0; n < type->n_nodes; ++n) {
-      const std::size_t node = input.size("a node tag");
+      const std::size_t node = read_tag("a node tag");
       const auto found = node_indices.find(node);
       if (found == node_indices.end())
         input.fail("element ", tag, " uses node ", node,
@@ -286,19 +310,36 @@ private:
     }
   }
 
-  /// The tags and nodes of an element of version 2. The first tag is its group.
+  /// The tags of an element of version 1 or 2. The first is its group.
+  unsigned int read_group_set(const GmshElementType *const type, const std::size_t n_tags) {
+    if (n_tags == 0)
+      return 0;
+    const int number = read_group_number();
+    skip_integers(n_tags - 1, "an entity or partition tag");
+    GmshGroupTable &table = content.group_table;
+    return number != 0 && type != nullptr
+               ? table.set_index({table.group_index(topology_of(type->shape).dimension, number)})
+               : 0;
+  }
+
   void read_listed_element(const GmshElementType *const type, const std::size_t tag,
                            const std::size_t n_tags) {
-    unsigned int group_set = 0;
-    if (n_tags > 0) {
-      const int number = read_group_number();
-      GmshGroupTable &table = content.group_table;
-      if (number != 0 && type != nullptr)
-        group_set =
-            table.set_index({table.group_index(topology_of(type->shape).dimension, number)});
-      skip_integers(n_tags - 1, "an entity or partition tag");
+    read_element_nodes(type, tag, read_group_set(type, n_tags));
+  }
+
+  void read_first_version_elements() {
+    for (std::size_t n_left = input.size("the number of elements"); n_left > 0; --n_left) {
+      input.begin_row();
+      const std::size_t tag = input.size("an element tag");
+      const GmshElementType *const type = read_element_type();
+      const unsigned int group_set = read_group_set(type, 2);
+      if (const std::size_t n = input.size("a number of nodes");
+          n != (type != nullptr ? type->n_nodes : 1))
+        input.fail("element ", tag, " has ", n,
+                   " nodes, which does not fit its type. Save the mesh again.");
+      read_element_nodes(type, tag, group_set);
+      input.end_row();
     }
-    read_element_nodes(type, tag, group_set);
   }
 
   void read_element_list() {
@@ -328,9 +369,9 @@ private:
     const BlockCounts counts = read_block_counts();
     std::size_t n_read = 0;
     for (std::size_t block = 0; block < counts.n_blocks; ++block) {
-      const unsigned int dimension = read_dimension();
+      const auto [dimension, entity] = read_block_entity();
       // $Entities is optional. An entity that it does not list gets the empty set.
-      const unsigned int group_set = entity_sets[dimension][input.integer("an entity tag")];
+      const unsigned int group_set = entity_sets[dimension][entity];
       const GmshElementType *const type = read_element_type();
       if (type != nullptr && topology_of(type->shape).dimension != dimension)
         input.fail("elements of type ", type->number, " cannot belong to an entity of dimension ",
@@ -338,7 +379,7 @@ private:
       const std::size_t n_elements = input.size("a number of elements");
       for (std::size_t i = 0; i < n_elements; ++i) {
         input.begin_row();
-        read_element_nodes(type, input.size("an element tag"), group_set);
+        read_element_nodes(type, read_tag("an element tag"), group_set);
         input.end_row();
       }
       n_read += n_elements;
@@ -347,6 +388,7 @@ private:
   }
 
   GmshScanner input;
+  GmshVersion version = GmshVersion::v1;
   GmshContent content;
   std::unordered_map<std::size_t, unsigned int> node_indices;
 

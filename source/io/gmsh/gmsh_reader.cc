@@ -2,9 +2,11 @@
 
 #include "base/message.h"
 #include "io/gmsh/gmsh_content.h"
+#include "mesh/face_overlaps.h"
 #include "mesh/mesh_checks.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <tuple>
 #include <utility>
@@ -13,7 +15,7 @@ namespace dualflux {
 namespace internal {
 namespace {
 
-/// How far z may vary in a 2D mesh, as a share of its size.
+/// How far a 2D mesh may leave its plane, as a share of its size.
 constexpr double gmsh_plane_tolerance = 1e-9;
 
 /// Elements that have the same vertices, as indices, in the order of their group sets.
@@ -51,6 +53,7 @@ public:
       : file(path.string()), content(parse_gmsh_file(path)) {}
 
   MeshData build() {
+    simplify_gmsh_elements(content, mesh.notes);
     collect_elements();
     if (mesh.dimension == 2)
       move_to_xy_plane();
@@ -58,7 +61,6 @@ public:
     merge_repeated_cells();
     merge_repeats(mesh.faces, find_repeated_elements(mesh.faces));
     connect_cells_and_faces();
-    note_coincident_vertices(mesh);
     bend_and_split();
     drop_unused_vertices(mesh);
     mesh.groups = std::move(content.group_table.groups);
@@ -96,29 +98,66 @@ private:
     }
   }
 
-  void move_to_xy_plane() {
-    const MeshData::Position origin = mesh.vertices[mesh.cells.front().vertices[0]];
+  /// The largest distance of a node from a plane through the first, as a share of the mesh's size,
+  /// and the element of that node.
+  std::pair<double, std::size_t> unevenness(const MeshData::Position &normal) const {
+    const MeshData::Position &origin = mesh.vertices[mesh.cells.front().vertices[0]];
     double size = 0;
-    double largest_height = 0;
-    std::size_t farthest_element = 0;
+    std::pair<double, std::size_t> farthest = {0, 0};
     for (const GmshContent::Element &source : cell_sources)
       for (unsigned int n = 0; n < source.type->n_nodes; ++n) {
         const MeshData::Position offset = offset_between(origin, mesh.vertices[node_of(source, n)]);
         size = std::max(size, length_of_offset(offset));
-        if (std::abs(offset[2]) > largest_height) {
-          largest_height = std::abs(offset[2]);
-          farthest_element = source.tag;
-        }
+        if (const double height = std::abs(dot_of(offset, normal)); height > farthest.first)
+          farthest = {height, source.tag};
       }
-    if (largest_height > gmsh_plane_tolerance * size)
-      refuse(file, ": element ", farthest_element, " leaves the plane z = ", origin[2],
-             ", but the mesh has no 3D cells. Draw a 2D model in x and y. For a 3D model, add a "
-             "Physical Volume and mesh with gmsh -3.");
-    if (std::abs(origin[2]) > gmsh_plane_tolerance * size)
+    return {size > 0 ? farthest.first / size : 0, farthest.second};
+  }
+
+  MeshData::Position mean_normal() const {
+    MeshData::Position sum = {};
+    for (const MeshData::Element &cell : mesh.cells) {
+      const auto edge = [&](const unsigned int v) {
+        return offset_between(mesh.vertices[cell.vertices[0]], mesh.vertices[cell.vertices[v]]);
+      };
+      const MeshData::Position area = cross_of(edge(1), edge(2));
+      add_scaled_offset(sum, dot_of(sum, area) < 0 ? -1 : 1, area);
+    }
+    return direction_of(sum);
+  }
+
+  /// In a plane that is not level, x runs level and y uphill.
+  void move_to_xy_plane() {
+    MeshData::Position level = {1, 0, 0};
+    MeshData::Position uphill = {0, 1, 0};
+    const MeshData::Position first = mesh.vertices[mesh.cells.front().vertices[0]];
+    if (unevenness({0, 0, 1}).first > gmsh_plane_tolerance) {
+      const MeshData::Position normal = mean_normal();
+      level = direction_of({normal[1], -normal[0], 0});
+      if (const auto [share, element] = unevenness(normal);
+          share > gmsh_plane_tolerance || level == MeshData::Position{})
+        refuse(file, ": element ", element,
+               " leaves the plane of the others, but the mesh has no 3D cells. Draw a 2D "
+               "model in one plane. For a 3D model, add a Physical Volume and mesh with gmsh -3.");
+      if (level[std::abs(level[0]) > gmsh_plane_tolerance ? 0 : 1] < 0)
+        level = offset_between(level, {});
+      if (uphill = cross_of(normal, level); uphill[2] < 0)
+        uphill = offset_between(uphill, {});
+      const auto printed = [](MeshData::Position direction) {
+        for (double &component : direction)
+          component = std::round(1e6 * component) / 1e6 + 0.;
+        return describe_position(direction, 3);
+      };
+      mesh.notes.push_back(concatenate(
+          "The mesh is a flat section. In the case and its results, x runs along the file's ",
+          printed(level), " and y along its ", printed(uphill), "."));
+    } else if (std::abs(first[2]) >
+               gmsh_plane_tolerance * length_of_offset(offset_between(
+                                          first, mesh.vertices[mesh.cells.back().vertices[1]])))
       mesh.notes.push_back(
-          concatenate("The mesh lies in the plane z = ", origin[2], ", and is moved to z = 0."));
+          concatenate("The mesh lies in the plane z = ", first[2], ", and is moved to z = 0."));
     for (MeshData::Position &vertex : mesh.vertices)
-      vertex[2] = 0;
+      vertex = {dot_of(vertex, level), dot_of(vertex, uphill), 0};
   }
 
   /// Keeps the first of each set of repeats, with the groups of all. Returns which were erased.
@@ -145,7 +184,7 @@ private:
     for (const std::vector<std::size_t> &copies : repeats)
       for (std::size_t i = 1; i < copies.size(); ++i) {
         const unsigned int set = mesh.cells[copies[i - 1]].group_set;
-        if (!content.is_version_2 || set == 0 || set == mesh.cells[copies[i]].group_set)
+        if (!content.repeats_elements || set == 0 || set == mesh.cells[copies[i]].group_set)
           refuse(file, ": ", describe_cell(mesh, copies[i]), " is a duplicate of ",
                  describe_cell(mesh, copies[i - 1]),
                  ". Remove one of them, or the surface or volume that is there twice.");
@@ -153,10 +192,48 @@ private:
     erase_marked_entries(cell_sources, merge_repeats(mesh.cells, repeats));
   }
 
+  /// A quadrilateral in a group may have become two triangles.
+  void cut_bases_of_pyramids(const std::vector<KeyedCellFace> &cell_faces) {
+    for (std::size_t f = 0; f < mesh.faces.size(); ++f) {
+      const MeshData::Element face = mesh.faces[f];
+      if (face.shape != MeshData::Shape::quadrilateral ||
+          find_cell_face(cell_faces, key_of_part(face, 0b1111)) != nullptr)
+        continue;
+      for (unsigned int v = 0; v < 2; ++v)
+        if (const ShapePart diagonal = 1U << v | 1U << (3 - v);
+            find_cell_face(cell_faces, key_of_part(face, diagonal | 1U << (v ^ 1U))) != nullptr &&
+            find_cell_face(cell_faces, key_of_part(face, diagonal | 1U << (v ^ 2U))) != nullptr) {
+          const auto half = [&](const unsigned int third) {
+            return MeshData::Element{MeshData::Shape::triangle,
+                                     {face.vertices[v], face.vertices[3 - v], face.vertices[third]},
+                                     face.group_set,
+                                     face.label};
+          };
+          mesh.faces[f] = half(v ^ 1U);
+          mesh.faces.push_back(half(v ^ 2U));
+        }
+    }
+  }
+
+  void join_overlapping_faces(const std::vector<KeyedCellFace> &cell_faces) {
+    check_shapes_apart(
+        mesh, cell_faces, [this](const std::size_t c) { return quadratic_map(c).is_curved(); },
+        file);
+    FaceOverlaps found = find_face_overlaps(mesh, cell_faces);
+    if (found.has_slits || found.n_hanging == 0)
+      note_coincident_vertices(mesh);
+    if (found.n_hanging > 0)
+      mesh.notes.push_back(concatenate(
+          found.n_hanging, " pairs of faces touch without matching, and are joined by seams."));
+    if (!found.overlaps.empty())
+      mesh.connections = {std::move(found.overlaps), {}, {}};
+  }
+
   void connect_cells_and_faces() {
     const std::vector<KeyedCellFace> cell_faces = sorted_cell_faces(mesh);
     check_face_neighbours(mesh, cell_faces, file);
 
+    cut_bases_of_pyramids(cell_faces);
     const std::size_t n_listed = mesh.faces.size();
     drop_faces_without_cell(mesh, cell_faces);
     if (mesh.faces.size() < n_listed)
@@ -177,6 +254,7 @@ private:
         for (unsigned int v = 0; v < around.size(); ++v)
           face.vertices[v] = cell.vertices[around[gmsh_corner_of(face.shape, v)]];
       }
+    join_overlapping_faces(cell_faces);
   }
 
   ElementMap quadratic_map(const std::size_t c) const {
