@@ -34,7 +34,7 @@ bool has_eclipse_grid_keyword(const std::string &head) {
     std::string word;
     std::istringstream(line.substr(0, line.find("--"))) >> word;
     if (word == "RUNSPEC" || word == "DIMENS" || word == "SPECGRID" || word == "COORD" ||
-        word == "ZCORN")
+        word == "ZCORN" || word == "GDFILE")
       return true;
   }
   return false;
@@ -56,17 +56,19 @@ MeshData read_mesh(const std::filesystem::path &file) {
                                     "an Eclipse deck.");
   if (head[start] == '$')
     return read_gmsh(file);
-  if (head.find("FILEHEAD") <= internal::max_egrid_signature_offset)
-    internal::refuse(file.string(), ": an EGRID file is a simulator's output, and is not "
-                                    "supported. Name the deck, or export the grid as GRDECL.");
-  if (internal::has_eclipse_grid_keyword(head))
+  if (head.find("FILEHEAD") <= internal::max_egrid_signature_offset && head[start] == '\'')
+    internal::refuse(file.string(), ": a formatted grid file (FEGRID) is not supported. Name the "
+                                    "deck, or write an EGRID file.");
+  if (internal::has_eclipse_grid_keyword(head) ||
+      head.find("FILEHEAD") <= internal::max_egrid_signature_offset)
     return read_eclipse(file);
 
   // The reader that the name asks for can best say what is missing.
   const std::string extension = internal::extension_of_mesh(file);
   if (extension == ".MSH" || extension == ".GEO")
     return read_gmsh(file);
-  if (extension == ".DATA" || extension == ".GRDECL" || extension == ".INC")
+  if (extension == ".DATA" || extension == ".GRDECL" || extension == ".INC" ||
+      extension == ".EGRID")
     return read_eclipse(file);
   internal::refuse(file.string(),
                    ": this is neither a Gmsh mesh, which starts with $MeshFormat, nor an Eclipse "

@@ -1,11 +1,8 @@
 #pragma once
 
-#include "io/eclipse/eclipse_deck.h"
-#include "io/eclipse/eclipse_scanner.h"
+#include "io/eclipse/eclipse_items.h"
 
-#include <optional>
-#include <string>
-#include <vector>
+#include <functional>
 
 namespace dualflux::internal {
 
@@ -14,57 +11,68 @@ class DeckArrayReader {
 public:
   DeckArrayReader(DeckScanner &scanner, EclipseDeck &deck) : scanner(scanner), deck(deck) {}
 
+  void begin_section(const std::string &name);
+  void finish();
+
   void read_box(const DeckKeyword &keyword);
   void end_box() { current_box.reset(); }
 
   void read_cell_array(const DeckKeyword &keyword);
   void read_geometry_array(const DeckKeyword &keyword);
-  void read_multiplier(const DeckKeyword &keyword);
-  void read_unsupported_operations(const DeckKeyword &keyword);
 
   /// Returns the unknown arrays whose records it skipped.
   std::vector<std::string> read_operations(const DeckKeyword &keyword);
 
+  /// Whether region operations mean MULTNUM, and not FLUXNUM, unless they say.
+  bool has_multnum_regions = false;
+
 private:
-  /// The cells from `begin` up to, but without, `end`.
-  struct Box {
-    DeckIndex begin;
-    DeckIndex end;
+  /// What one record of any operation does.
+  struct Operation {
+    std::string target;
+    /// Empty if it reads only the target.
+    std::string source;
+    DeckBox box = {};
+    /// If there is a region array, only the cells with this value in it are changed.
+    std::string region_array;
+    double region = 0;
+    /// From the target's and the source's value.
+    std::function<double(double, double)> formula;
+    bool reads_target = false;
+    /// Where the source's box begins, if not where the target's does.
+    std::optional<DeckIndex> source_begin;
   };
 
-  void require_size(const DeckKeyword &keyword) const;
-
   /// The current box, or the whole grid.
-  Box input_box(const DeckKeyword &keyword) const;
+  DeckBox input_box(const DeckKeyword &keyword) const;
 
-  /// `box`, with the bounds that `record` gives from item `first` on.
-  Box updated_box(Box box, const DeckRecord &record, std::size_t first) const;
-
-  template <typename Visitor>
-  void for_each_cell(const Box &box, const Visitor &visit) const;
-
-  /// Reads values whose count must be one of `counts`, the first being the largest.
+  /// Reads values whose count must be one of `counts`, the first being the largest, or else at
+  /// least `fewest`.
   std::vector<double> read_values(const DeckKeyword &keyword,
-                                  const std::vector<std::size_t> &counts);
+                                  const std::vector<std::size_t> &counts, std::size_t fewest);
 
   void read_array_of_any_size(const DeckKeyword &keyword);
+
+  /// Whether the array belongs to the GRID section, which is over. That is noted.
+  bool is_out_of_place(const std::string &name);
+
+  /// Whether an array has values, or has some before the deck gives any.
+  bool has_values(const std::string &name) const;
 
   /// The array with one value per cell, created if need be, that `place` is about to change.
   std::vector<double> &writable(const std::string &name, const FileLine &place);
 
-  void copy_array(const DeckRecord &record, const Box &box);
-  void apply_operation(const std::string &operation, const DeckRecord &record, const Box &box);
+  /// Gives the cells of a box that have no porosity or permeability those of the top layer.
+  void copy_top_layer(const std::string &name, const DeckBox &box);
+
+  Operation describe_operation(const std::string &keyword, const DeckRecord &record,
+                               const DeckBox &last_box) const;
+  void apply(const Operation &operation, const std::string &keyword, const FileLine &place);
 
   DeckScanner &scanner;
   EclipseDeck &deck;
-  std::optional<Box> current_box;
+  std::optional<DeckBox> current_box;
+  std::string section = "GRID";
 };
-
-/// Item `item` of a record as a finite number. A defaulted one is `fallback`, if there is one.
-double deck_number(const DeckRecord &record, std::size_t item,
-                   std::optional<double> fallback = std::nullopt);
-
-/// Item `item` of a record as a whole number from 1 to `largest`.
-std::size_t deck_count(const DeckRecord &record, std::size_t item, std::size_t largest);
 
 } // namespace dualflux::internal

@@ -14,9 +14,6 @@ enum class KeywordKind {
   /// Harmless, but its one record may hold words that look like keywords.
   harmless_record,
 
-  /// Harmless, with records up to an empty one.
-  harmless_records,
-
   /// Wells and other conditions that the case file replaces.
   well,
   unused_condition,
@@ -35,17 +32,23 @@ enum class KeywordKind {
   /// Values per pillar, corner or row.
   geometry_array,
 
-  /// An array that is accepted while all its values are 1.
+  /// A cell array that any section may give.
+  region_array,
+
+  /// A cell array whose values in each section multiply those of the earlier ones.
   multiplier,
 
-  /// EQUALS, COPY and the like.
+  /// A cell array that follows from the grid and the rock until the deck changes it.
+  derived_array,
+
+  /// EQUALS, OPERATE and the like.
   operation,
 
-  /// Accepted while it changes no array that matters.
-  unsupported_operation,
+  /// Records about faults, and about pairs of regions or cells.
+  connection_records,
 
-  /// Accepted while it has no record, or for MULTFLT only factors of 1.
-  unsupported_records,
+  /// Names a file of binary records.
+  binary_file,
 
   unsupported
 };

@@ -146,7 +146,8 @@ DeckRecord DeckScanner::record(const DeckKeyword &keyword, const std::size_t n_i
     // Real numbers stand first (MINPV) or after a name (MULTIPLY), and may have a decimal comma.
     const bool expects_real = result.n_written == 0
                                   ? keyword.name == "PINCH" || keyword.name.rfind("MINP", 0) == 0
-                                  : result.n_written == 1 && starts_with_letter(result.items[0]);
+                                  : result.n_written == 1 && starts_with_letter(result.items[0]) &&
+                                        keyword.name != "FAULTS" && keyword.name != "OPERATE";
     const std::string_view next = rest().substr(0, 64);
     const std::string_view number = next.substr(0, next.find_first_of(" \t\n;/"));
     const bool keeps_comma = expects_real && parse_data_number(number) && number.back() != ',';
@@ -176,6 +177,9 @@ std::filesystem::path DeckScanner::included_file(const DeckKeyword &keyword) {
   if (!name.empty() && name.back() == '/') {
     name.pop_back();
     skip_line();
+  } else if (keyword.name != "INCLUDE") {
+    // The binary files have a second item for their form, which their content shows too.
+    record(keyword, 2);
   } else if (!skip_blanks() || rest().front() != '/') {
     refuse(keyword.place, ": no / follows the file name ", cite_word(name),
            " of INCLUDE. Add the /, and put a name with blanks in quotes.");
@@ -183,15 +187,16 @@ std::filesystem::path DeckScanner::included_file(const DeckKeyword &keyword) {
     skip_line();
   }
   if (name.empty())
-    refuse(keyword.place, ": INCLUDE names no file. Give the name before the /.");
+    refuse(keyword.place, ": ", keyword.name, " names no file. Give the name before the /.");
 
-  if (name.front() == '$') {
-    const std::size_t end = std::min(name.find_first_of("/\\"), name.size());
-    const auto alias = path_aliases.find(in_capitals(name.substr(1, end - 1)));
-    if (alias == path_aliases.end())
-      refuse(keyword.place, ": the alias ", cite_word(name.substr(0, end)),
+  if (const std::size_t start = name.find('$'); start != std::string::npos) {
+    const std::size_t length = std::min(name.find_first_of("/\\", start), name.size()) - start;
+    if (const auto alias = path_aliases.find(in_capitals(name.substr(start + 1, length - 1)));
+        alias != path_aliases.end())
+      name.replace(start, length, alias->second);
+    else if (start == 0)
+      refuse(keyword.place, ": the alias ", cite_word(name.substr(0, length)),
              " is not defined. Define it with PATHS.");
-    name.replace(0, end, alias->second);
   }
   std::replace(name.begin(), name.end(), '\\', '/');
 

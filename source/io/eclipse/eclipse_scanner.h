@@ -53,7 +53,8 @@ public:
   /// Reads the records of PATHS.
   void read_path_aliases(const DeckKeyword &keyword);
 
-  /// Reads the record of INCLUDE and returns the file that it names, which may not exist.
+  /// Reads the record of INCLUDE or the like, and returns the file that it names, which may not
+  /// exist.
   std::filesystem::path included_file(const DeckKeyword &keyword);
 
   /// Continues in `file`, and returns to this place at its end.

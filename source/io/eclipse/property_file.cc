@@ -197,11 +197,26 @@ std::map<std::string, std::vector<double>> rock_arrays_of(EclipseDeck deck, cons
            deck.size[2], " cells, but is read as ", size[0], " x ", size[1], " x ", size[2],
            ". Set Rock/File cells to the file's size.");
 
+  const auto differs_from_one = [](const double factor) { return factor < 1 || factor > 1; };
+  bool changes_connections =
+      !deck.region_multipliers.empty() || !deck.added_transmissibilities.empty() ||
+      !deck.set_transmissibilities.empty() || !deck.connection_factors.empty();
+  for (const auto &[name, factors] : deck.fault_multipliers)
+    changes_connections = changes_connections || differs_from_one(factors[0] * factors[1]);
+  for (const auto &[name, factors] : deck.earlier_multipliers)
+    changes_connections =
+        changes_connections || std::any_of(factors.begin(), factors.end(), differs_from_one);
+  if (changes_connections)
+    refuse(deck.file, ": multipliers and connections are not applied in a property file. Give the "
+                      "whole deck as Mesh/File, or remove them.");
+
   std::map<std::string, std::vector<double>> arrays;
   for (auto &[name, array] : deck.arrays) {
     std::vector<double> &values = array.values;
-    if (name == "ACTNUM" || name == "NTG") {
-      if (std::any_of(values.begin(), values.end(), [](const double v) { return v < 1 || v > 1; }))
+    if (const KeywordKind kind = rule_for_keyword(name).kind;
+        name == "ACTNUM" || name == "NTG" || name == "DZNET" || kind == KeywordKind::multiplier ||
+        kind == KeywordKind::derived_array) {
+      if (std::any_of(values.begin(), values.end(), differs_from_one))
         refuse(
             array.place, ": ", name,
             " other than 1 is not applied in a property file. Give "

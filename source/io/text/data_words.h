@@ -14,7 +14,8 @@ struct FileLine {
   std::size_t line = 1;
 
   friend std::ostream &operator<<(std::ostream &stream, const FileLine &place) {
-    return stream << place.file << ", line " << place.line;
+    // A binary file has no lines.
+    return place.line > 0 ? stream << place.file << ", line " << place.line : stream << place.file;
   }
 };
 
