@@ -1,5 +1,7 @@
 #include <dualflux/io/readers.h>
 
+#include "binary_samples.h"
+#include "mesh_measures.h"
 #include "scratch_folder.h"
 
 #include <gtest/gtest.h>
@@ -71,6 +73,51 @@ PERMX
  1 2 3 4 5 6 /
 )";
 
+constexpr const char *mutable_faulted_deck = R"(RUNSPEC
+DIMENS
+ 2 1 3 /
+GRID
+COORD
+ 0 0 0 0 0 9  4 0 0 5 0 9  8 0 0 8 0 9
+ 0 3 0 0 3 9  4 3 0 5 3 9  8 3 0 8 3 9 /
+ZCORN
+ 0 1 2 2 0 1 0 2  3 3 4 4 3 3 2 4  3 3 4 4 3 3 2 4  3 3 5 4 3 3 5 5  3 3 5 4 3 3 5 5  7 8 7 9 7 8 9 9 /
+PERMX
+ 1 2 3 4 5 6 /
+PORO
+ 6*0.2 /
+MULTNUM
+ 1 2 1 2 3 3 /
+PINCH
+ 0.1 GAP 1 ALL ALL /
+FAULTS
+ F 1 1 1 1 1 3 X /
+/
+MULTFLT
+ F 0.5 /
+/
+MULTREGT
+ 1 2 0.1 XZ ALL M /
+/
+OPERATE
+ PERMX 1 2 1 1 1 2 POLY PORO 2 3 /
+/
+ADDREG
+ PERMX 1 2 M /
+/
+NNC
+ 1 1 1 2 1 3 4 /
+/
+EDIT
+MULTIPLY
+ TRANX 0.5 /
+ PORV 2 /
+/
+EDITNNC
+ 1 1 3 2 1 2 0.1 /
+/
+)";
+
 constexpr const char *mutable_rock_keywords = R"(PERMX -- mD
  1 2.5 3D1 4*7 5*1e2 /
 COPY
@@ -87,22 +134,16 @@ bool holds_finite_values(const Values &values) {
   return std::all_of(values.begin(), values.end(), [](const double v) { return std::isfinite(v); });
 }
 
-/// The volume that the three unit edges at a corner span.
-double unit_volume_at_corner(const MeshData &mesh, const MeshData::Element &cell,
-                             const unsigned int corner) {
-  std::array<MeshData::Position, 3> e = {};
-  for (unsigned int axis = 0; axis < 3; ++axis) {
-    const MeshData::Position &from = mesh.vertices.at(cell.vertices[corner & ~(1U << axis)]);
-    const MeshData::Position &to = mesh.vertices.at(cell.vertices[corner | (1U << axis)]);
-    const double length = std::hypot(to[0] - from[0], to[1] - from[1], to[2] - from[2]);
-    for (unsigned int d = 0; d < 3; ++d)
-      e[axis][d] = (to[d] - from[d]) / length;
+void expect_valid_connections(const Connections &connections, const std::size_t n_cells) {
+  for (const Connections::Overlap &overlap : connections.overlaps) {
+    EXPECT_TRUE(overlap.multiplier >= 0 && overlap.multiplier <= 1);
+    for (const Connections::Overlap::Face &face : overlap.faces)
+      EXPECT_TRUE(face.cell < n_cells && std::all_of(face.chart.begin(), face.chart.end(),
+                                                     holds_finite_values<std::array<double, 2>>));
   }
-  double volume = 0;
-  for (unsigned int d = 0; d < 3; ++d)
-    volume +=
-        e[0][d] * (e[1][(d + 1) % 3] * e[2][(d + 2) % 3] - e[1][(d + 2) % 3] * e[2][(d + 1) % 3]);
-  return volume;
+  for (const auto *pairs : {&connections.multipliers, &connections.links})
+    for (const auto &[cells, value] : *pairs)
+      EXPECT_TRUE(std::max(cells[0], cells[1]) < n_cells && value >= 0 && std::isfinite(value));
 }
 
 void expect_valid_deck_mesh(const MeshData &mesh) {
@@ -110,18 +151,25 @@ void expect_valid_deck_mesh(const MeshData &mesh) {
   std::vector<bool> is_used(mesh.vertices.size(), false);
   for (const MeshData::Element &cell : mesh.cells) {
     EXPECT_LT(cell.label, mesh.logical_size[0] * mesh.logical_size[1] * mesh.logical_size[2]);
-    for (unsigned int corner = 0; corner < 8; ++corner) {
+    for (unsigned int corner = 0; corner < 8; ++corner)
       is_used.at(cell.vertices[corner]) = true;
-      EXPECT_GT(unit_volume_at_corner(mesh, cell, corner), 0);
-    }
   }
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+    for (unsigned int v = 0; v < 8; ++v) {
+      // Only a mesh with connections may be flat at its corners.
+      const auto at = [&](const unsigned int axis) {
+        return 0.5 + ((v >> axis & 1U) - 0.5) * (mesh.connections ? 0.5 : 1);
+      };
+      EXPECT_GT(cube_jacobian_at(mesh, c, {at(0), at(1), at(2)}), 0);
+    }
+  expect_valid_connections(mesh.connections.value_or(Connections()), mesh.cells.size());
   EXPECT_EQ(std::count(is_used.begin(), is_used.end(), false), 0);
   EXPECT_TRUE(mesh.permeability.empty() || mesh.permeability.size() == mesh.cells.size());
   EXPECT_TRUE(mesh.porosity.empty() || mesh.porosity.size() == mesh.cells.size());
   for (const MeshData::TensorComponents &k : mesh.permeability)
     EXPECT_TRUE(holds_finite_values(k) && k[0] >= 0 && k[1] >= 0 && k[2] >= 0);
   for (const double porosity : mesh.porosity)
-    EXPECT_TRUE(porosity >= 0 && porosity <= 1);
+    EXPECT_TRUE(porosity > 0 && std::isfinite(porosity) && (porosity <= 1 || mesh.connections));
 }
 
 void expect_valid_properties(const PropertyData &data) {
@@ -153,10 +201,34 @@ void try_rock_file_mutants(const std::string &sample, const Check &check) {
 }
 
 TEST(EclipseMutation, Decks) {
-  for (const char *const sample : {mutable_block_deck, mutable_corner_point_deck})
+  for (const char *const sample :
+       {mutable_block_deck, mutable_corner_point_deck, mutable_faulted_deck})
     try_rock_file_mutants(sample, [](const std::filesystem::path &file) {
       expect_valid_deck_mesh(read_eclipse(file));
     });
+}
+
+TEST(EclipseMutation, BinaryFiles) {
+  const ScratchFolder folder;
+  std::mt19937 random(7);
+  int n_refused = 0;
+  constexpr int n_mutants = 3000;
+  for (int n = 0; n < n_mutants && !HasFailure(); ++n) {
+    std::array<std::string, 2> files = {sample_egrid(n % 3 > 0), sample_init(n % 3 > 0)};
+    // A changed byte mostly keeps the blocks whole, and so reaches the checks of the values.
+    if (std::string &file = files.at(n % 2); n % 5 == 0)
+      file = mutated(file, random);
+    else
+      file[random() % file.size()] = static_cast<char>(random());
+    folder.write("mutant.INIT", files[1]);
+    const std::string refusal = refusal_of(
+        [&] { expect_valid_deck_mesh(read_eclipse(folder.write("mutant.EGRID", files[0]))); });
+    EXPECT_TRUE(refusal.empty() || refusal.find(folder.path().string()) == 0)
+        << n << ": " << refusal;
+    n_refused += refusal.empty() ? 0 : 1;
+  }
+  EXPECT_GT(n_refused, n_mutants / 10);
+  EXPECT_LT(n_refused, n_mutants * 9 / 10);
 }
 
 TEST(EclipseMutation, PropertyFiles) {

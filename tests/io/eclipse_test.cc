@@ -1,65 +1,7 @@
-#include <dualflux/io/readers.h>
-
-#include "scratch_folder.h"
-
-#include <gtest/gtest.h>
-
-#include <string>
-#include <utility>
-#include <vector>
+#include "deck_samples.h"
 
 namespace dualflux::testing {
 namespace {
-
-using ::testing::IsSubstring;
-using DeckRefusals = std::vector<std::pair<std::string, std::string>>;
-
-constexpr double test_millidarcy = 9.869233e-16;
-
-/// Ten lines for 2 x 1 x 2 cells of 10 x 20 x 5.
-std::string four_blocks_and(const std::string &more) {
-  return "DIMENS\n2 1 2 /\nDX\n4*10 /\nDY\n4*20 /\nDZ\n4*5 /\nTOPS\n2*100 /\n" + more;
-}
-
-/// Two columns of cells, side by side along i.
-std::string two_columns_with(const std::string &zcorn, const int n_layers = 1,
-                             const std::string &far_y = "1") {
-  std::string deck = "SPECGRID\n2 1 " + std::to_string(n_layers) + " 1 F /\nCOORD\n";
-  for (const std::string &y : {std::string("0"), far_y})
-    for (const char *const x : {"0 ", "1 ", "2 "})
-      deck.append(x).append(y).append(" 0 ").append(x).append(y).append(" 9\n");
-  return deck + "/\nZCORN\n" + zcorn + " /\n";
-}
-
-MeshData mesh_of_deck(const std::string &text) {
-  const ScratchFolder folder;
-  return read_eclipse(folder.write("CASE.DATA", text));
-}
-
-MeshData::Position deck_corner(const MeshData &mesh, const std::size_t cell,
-                               const std::size_t corner) {
-  return mesh.vertices.at(mesh.cells.at(cell).vertices.at(corner));
-}
-
-std::string joined_deck_notes(const MeshData &mesh) {
-  std::string notes;
-  for (const std::string &note : mesh.notes)
-    notes += note;
-  return notes;
-}
-
-void expect_millidarcies(const MeshData &mesh, const std::size_t cell,
-                         const MeshData::TensorComponents &expected) {
-  for (std::size_t c = 0; c < expected.size(); ++c)
-    EXPECT_NEAR(mesh.permeability.at(cell)[c] / test_millidarcy, expected[c], 1e-12 * expected[0])
-        << "cell " << cell << ", component " << c;
-}
-
-void expect_deck_refusals(const DeckRefusals &cases) {
-  for (const auto &sample : cases)
-    EXPECT_PRED_FORMAT2(IsSubstring, sample.second,
-                        refusal_of([&] { mesh_of_deck(sample.first); }));
-}
 
 TEST(Eclipse, BlocksShareVerticesAndZPointsUp) {
   const MeshData mesh = mesh_of_deck(four_blocks_and(""));
@@ -85,13 +27,13 @@ TEST(Eclipse, ConvertsLengths) {
 }
 
 TEST(Eclipse, PermeabilityFollowsDippingLayers) {
-  // The layer falls by 3 in 4, so its i direction is (0.8, 0, -0.6).
+  // The layer falls by 3 in 4, so its i direction is (0.8, 0, -0.6), and its normal (0.6, 0, 0.8).
   const MeshData mesh = mesh_of_deck("DIMENS\n3 1 1 /\nDXV\n4 8 4 /\nDYV\n1 /\nDZV\n2 /\nTOPS\n"
                                      "1.5 6 10.5 /\nPERMX\n3*100 /\nPERMY\n3*7 /\nPERMZ\n3*1 /");
   EXPECT_EQ(deck_corner(mesh, 0, 4), (MeshData::Position{0, 0, 0}));
   EXPECT_EQ(deck_corner(mesh, 2, 1), (MeshData::Position{16, 0, -14}));
   for (std::size_t cell = 0; cell < 3; ++cell)
-    expect_millidarcies(mesh, cell, {64, 7, 37, 0, -48, 0});
+    expect_millidarcies(mesh, cell, {64 + 0.36, 7, 36 + 0.64, 0, -48 + 0.48, 0});
 }
 
 TEST(Eclipse, BlocksConnectWhateverTheirTops) {
@@ -175,20 +117,8 @@ TEST(Eclipse, SkipsWhatDoesNotChangeTheFlow) {
 }
 
 TEST(Eclipse, RefusesWhatWouldChangeTheFlow) {
-  for (const char *const name :
-       {"TRANX", "PORV", "CARFIN", "RADIAL", "DUALPORO", "GDFILE", "IMPORT"})
+  for (const char *const name : {"CARFIN", "RADIAL", "DUALPORO", "PERMXY", "PINCHXY"})
     expect_deck_refusals({{four_blocks_and(name), std::string("line 11: ") + name}});
-  expect_deck_refusals(
-      {{four_blocks_and("MULTZ-\n3*1 0 /"), "line 11: MULTZ-"},
-       {four_blocks_and("SCHEDULE\nMULTX 4*2 /"), "line 12: MULTX"},
-       {four_blocks_and("EQUALS\nMULTY 0.1 /\n/"), "line 12: MULTY"},
-       {four_blocks_and("EDIT\nMULTIPLY\nTRANZ 2 /\n/"), "line 13: TRANZ"},
-       {four_blocks_and("MULTFLT\n'F' 0.1 /\n/"), "line 12: MULTFLT"},
-       {four_blocks_and("NNC\n1 1 1 2 1 2 5 /\n/"), "line 12: NNC"},
-       {four_blocks_and("MULTIREG\nPERMX 2 1 /\n/"), "line 12: MULTIREG"},
-       {four_blocks_and("MINPV\n1001 /"), "MINPV would remove cell i, j, k = 1, 1, 1"},
-       {two_columns_with("8*0 32*1 8*2", 3) + "ACTNUM\n1 1 0 0 1 1 /\nPINCH\n/",
-        "PINCH would connect cell i, j, k = 1, 1, 1 and cell i, j, k = 1, 1, 3"}});
 }
 
 TEST(Eclipse, RefusesFlawedDecks) {
@@ -206,7 +136,12 @@ TEST(Eclipse, RefusesFlawedDecks) {
        {four_blocks_and("PORO\n4*25 /"), "not a percentage"},
        {four_blocks_and("PERMX\n1 1 -1 1 /"), "-1 in cell i, j, k = 1, 1, 2"},
        {four_blocks_and("ACTNUM\n4*0 /"), "no cell is active"},
-       {four_blocks_and("DZ\n1 0 1 1 /"), "DZ is 0 in cell i, j, k = 2, 1, 1"},
+       {four_blocks_and("DX\n1 0 1 1 /"), "DX is 0 in cell i, j, k = 2, 1, 1"},
+       {four_blocks_and("MULTFLT\n'F' 0.1 /\n/"), "line 12: MULTFLT names the fault 'F'"},
+       {four_blocks_and("MULTIREG\nPERMX 2 1 /\n/"), "line 12: MULTIREG"},
+       {four_blocks_and("NNC\n1 1 1 1 1 1 5 /\n/"), "to itself"},
+       {four_blocks_and("GDFILE\nabsent /"), "which is missing"},
+       {four_blocks_and("MINPV\n1001 /"), "no cell is active"},
        {four_blocks_and("BOX\n1 3 1 1 1 1 /"), "from 1 to 2"},
        {four_blocks_and("COPY\nPERMX PERMY /\n/"), "COPY reads 'PERMX'"},
        {four_blocks_and("MULTIPLY\nPERMZ 2 /\n/"), "no values yet"},
@@ -255,17 +190,6 @@ TEST(Eclipse, CornersLieOnLeaningPillars) {
 
 TEST(Eclipse, RoundingIsNoFault) {
   EXPECT_EQ(mesh_of_deck(two_columns_with("0 0 0.001 5*0 8*1")).vertices.size(), 12U);
-}
-
-TEST(Eclipse, RefusesGridsThatDoNotConform) {
-  expect_deck_refusals(
-      {{two_columns_with("0 0 .5 .5 0 0 .5 .5 8*1"), "cell i, j, k = 2, 1, 1 have a fault throw"},
-       {two_columns_with("8*0 8*1 8*2 8*3", 2), "cell i, j, k = 1, 1, 2 have a gap"},
-       {two_columns_with("8*0 16*1 16*0 8*1", 3) + "ACTNUM\n1 4*0 1 /",
-        "2, 1, 3 have a fault throw"},
-       {two_columns_with("8*0 7*1 0"), "cell i, j, k = 2, 1, 1 is pinched"},
-       {two_columns_with("8*0 7*1 -1"), "cell i, j, k = 2, 1, 1 is tangled"},
-       {two_columns_with("8*0 8*1", 1, "0"), "cell i, j, k = 1, 1, 1 is tangled or flat"}});
 }
 
 } // namespace

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
 #include <optional>
 
 namespace dualflux::internal {
@@ -11,6 +12,25 @@ namespace {
 
 /// Lengths that differ by less than this fraction deserve no note.
 constexpr double block_mismatch_tolerance = 1e-3;
+
+/// Neighbours in a layer whose DZ differ by no more than this factor share their corners.
+constexpr double even_layer_ratio = 1.1;
+
+/// The (nx + 1)(ny + 1)(nz + 1) corners of a conforming grid as x, y and depth.
+struct DeckLattice {
+  explicit DeckLattice(const DeckIndex &n_cells)
+      : size{n_cells[0] + 1, n_cells[1] + 1, n_cells[2] + 1}, nodes(size[0] * size[1] * size[2]) {}
+
+  std::size_t node_at(const DeckIndex &index) const {
+    return index[0] + size[0] * (index[1] + size[1] * index[2]);
+  }
+  std::size_t corner_of(const DeckIndex &cell, const unsigned int corner) const {
+    return node_at(node_of_corner(cell, corner));
+  }
+
+  DeckIndex size;
+  std::vector<std::array<double, 3>> nodes;
+};
 
 using BlockSizes = std::array<std::vector<double>, 3>;
 
@@ -27,7 +47,7 @@ std::vector<double> block_sizes_along(const EclipseDeck &deck, const std::vector
       sizes[cell] = sizes[cell - layer];
     if (std::isnan(sizes[cell]))
       refuse(array->place, ": ", name, " has no value in ", deck.describe(cell), ". Give one.");
-    if (sizes[cell] < 0 || (sizes[cell] == 0 && is_active[cell]))
+    if (sizes[cell] < 0 || (sizes[cell] == 0 && is_active[cell] && name != "DZ"))
       refuse(array->place, ": ", name, " is ", sizes[cell], " in ", deck.describe(cell),
              ". Give a positive size, or 0 with an ACTNUM of 0.");
   }
@@ -149,7 +169,7 @@ std::vector<double> pillar_top_depths(const EclipseDeck &deck, const DeckLattice
       continue;
     const double dip_i = dip_across_column(deck, depths, sizes[0], column, 0);
     const double dip_j = dip_across_column(deck, depths, sizes[1], column, 1);
-    for (std::size_t corner = 0; corner < 4; ++corner) {
+    for (unsigned int corner = 0; corner < 4; ++corner) {
       const double depth = depths[column] + (corner % 2 == 0 ? -dip_i : dip_i) / 2 +
                            (corner / 2 == 0 ? -dip_j : dip_j) / 2;
       const std::size_t pillar = lattice.corner_of(deck.index_of(column), corner);
@@ -160,15 +180,8 @@ std::vector<double> pillar_top_depths(const EclipseDeck &deck, const DeckLattice
   return means;
 }
 
-} // namespace
-
 DeckLattice block_centred_lattice(const EclipseDeck &deck, const std::vector<bool> &is_active,
-                                  std::vector<std::string> &notes) {
-  const std::array<std::string, 3> names = {"DX", "DY", "DZ"};
-  BlockSizes sizes;
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    sizes[axis] = block_sizes_along(deck, is_active, names[axis]);
-
+                                  const BlockSizes &sizes, std::vector<std::string> &notes) {
   DeckLattice lattice(deck.size);
   const DeckArray *const given_tops = deck.find("DEPTHZ");
   const std::vector<double> tops =
@@ -195,10 +208,61 @@ DeckLattice block_centred_lattice(const EclipseDeck &deck, const std::vector<boo
 
   for (std::size_t axis = 0; axis < 2; ++axis)
     if (const double change = level_far_side(lattice, axis); change > block_mismatch_tolerance)
-      notes.push_back(concatenate("The rows of ", names[axis],
+      notes.push_back(concatenate("The rows of ", axis == 0 ? "DX" : "DY",
                                   " differ in length. They were scaled by up to ",
                                   std::ceil(1000 * change) / 10, "% to keep the sides plane."));
   return lattice;
+}
+
+bool has_even_layers(const EclipseDeck &deck, const std::vector<bool> &is_active,
+                     const std::vector<double> &thickness) {
+  for (std::size_t cell = 0; cell < deck.n_cells(); ++cell)
+    for (std::size_t axis = 0; axis < 2 && is_active[cell]; ++axis) {
+      DeckIndex index = deck.index_of(cell);
+      if (++index[axis] == deck.size[axis] || !is_active[deck.cell_at(index)])
+        continue;
+      const auto [thin, thick] = std::minmax(thickness[cell], thickness[deck.cell_at(index)]);
+      if (thick > even_layer_ratio * thin)
+        return false;
+    }
+  return true;
+}
+
+} // namespace
+
+DeckGeometry block_centred_geometry(const EclipseDeck &deck, const std::vector<bool> &is_active,
+                                    std::vector<std::string> &notes) {
+  const BlockSizes sizes = {block_sizes_along(deck, is_active, "DX"),
+                            block_sizes_along(deck, is_active, "DY"),
+                            block_sizes_along(deck, is_active, "DZ")};
+  const auto lattice =
+      std::make_shared<DeckLattice>(block_centred_lattice(deck, is_active, sizes, notes));
+  DeckGeometry geometry;
+  geometry.place = [lattice](const DeckIndex &node, double) {
+    const auto &position = lattice->nodes[lattice->node_at(node)];
+    return std::array{position[0], position[1]};
+  };
+  // With NEWTRAN the cells are level boxes, which connect where they touch.
+  const DeckArray *const tops =
+      deck.has_newtran && deck.find("DEPTHZ") == nullptr ? deck.find("TOPS") : nullptr;
+  geometry.connects_by_index = !deck.has_newtran;
+  const bool is_conforming = tops == nullptr && has_even_layers(deck, is_active, sizes[2]);
+  const std::size_t layer = deck.size[0] * deck.size[1];
+  geometry.depths.resize(8 * deck.n_cells());
+  for (std::size_t cell = 0; cell < deck.n_cells(); ++cell)
+    for (unsigned int corner = 0; corner < 8; ++corner) {
+      double &depth = geometry.depths[8 * cell + corner];
+      depth = lattice->nodes[lattice->corner_of(deck.index_of(cell), corner)][2];
+      if (is_conforming)
+        continue;
+      if (corner >= 4)
+        depth = geometry.depth(cell, corner - 4) + sizes[2][cell];
+      else if (cell >= layer)
+        depth = geometry.depth(cell - layer, corner + 4);
+      else if (tops != nullptr && !std::isnan(tops->values[cell]))
+        depth = tops->values[cell];
+    }
+  return geometry;
 }
 
 } // namespace dualflux::internal

@@ -1,9 +1,10 @@
 #include "base/message.h"
 #include "io/eclipse/eclipse_geometry.h"
 
+#include <boost/container/static_vector.hpp>
+
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace dualflux::internal {
 namespace {
@@ -11,119 +12,115 @@ namespace {
 /// Corners this close, relative to the cell's thickness, differ only by printed rounding.
 constexpr double corner_rounding_tolerance = 0.02;
 
-/// An edge this short, relative to the cell's longest vertical edge, is pinched.
-constexpr double pinched_edge_tolerance = 1e-6;
-
-constexpr std::size_t no_owning_cell = std::numeric_limits<std::size_t>::max();
-
-std::array<double, 8> zcorn_of_cell(const EclipseDeck &deck, const DeckArray &zcorn,
-                                    const std::size_t cell) {
-  const DeckIndex index = deck.index_of(cell);
-  std::array<double, 8> depths = {};
-  for (std::size_t corner = 0; corner < 8; ++corner) {
-    const std::size_t i = 2 * index[0] + corner % 2;
-    const std::size_t j = 2 * index[1] + corner / 2 % 2;
-    const std::size_t k = 2 * index[2] + corner / 4;
-    depths[corner] = zcorn.values[i + 2 * deck.size[0] * (j + 2 * deck.size[1] * k)];
+std::vector<double> depths_by_cell(const EclipseDeck &deck, const DeckArray &zcorn) {
+  std::vector<double> depths(zcorn.values.size());
+  for (std::size_t cell = 0; cell < deck.n_cells(); ++cell) {
+    const DeckIndex index = deck.index_of(cell);
+    for (std::size_t corner = 0; corner < 8; ++corner) {
+      const std::size_t i = 2 * index[0] + corner % 2;
+      const std::size_t j = 2 * index[1] + corner / 2 % 2;
+      const std::size_t k = 2 * index[2] + corner / 4;
+      depths[8 * cell + corner] = zcorn.values[i + 2 * deck.size[0] * (j + 2 * deck.size[1] * k)];
+    }
   }
   return depths;
 }
 
 /// 1 if depth grows with k in most cells, as it usually does, and otherwise -1.
-double layer_direction(const EclipseDeck &deck, const DeckArray &zcorn,
-                       const std::vector<bool> &is_active) {
+double layer_direction(const DeckGeometry &geometry, const std::vector<bool> &is_active) {
   std::ptrdiff_t balance = 0;
-  for (std::size_t cell = 0; cell < deck.n_cells(); ++cell)
-    if (is_active[cell]) {
-      const std::array<double, 8> depths = zcorn_of_cell(deck, zcorn, cell);
-      balance += (depths[4] > depths[0] ? 1 : 0) - (depths[4] < depths[0] ? 1 : 0);
-    }
+  for (std::size_t cell = 0; cell < is_active.size(); ++cell)
+    if (const double thickness = geometry.mean_distance(cell, 0, cell, 4); is_active[cell])
+      balance += (thickness > 0 ? 1 : 0) - (thickness < 0 ? 1 : 0);
   return balance < 0 ? -1 : 1;
 }
 
-/// The largest thickness of a cell that is neither pinched nor inverted.
-double checked_cell_thickness(const EclipseDeck &deck, const DeckArray &zcorn,
-                              const std::size_t cell, const double direction) {
-  const std::array<double, 8> depths = zcorn_of_cell(deck, zcorn, cell);
-  std::array<double, 4> edges = {};
-  for (std::size_t corner = 0; corner < 4; ++corner)
-    edges[corner] = direction * (depths[corner + 4] - depths[corner]);
-  const double thinnest = *std::min_element(edges.begin(), edges.end());
-  const double thickest = *std::max_element(edges.begin(), edges.end());
-  if (thinnest < -pinched_edge_tolerance * std::abs(thickest))
-    refuse(zcorn.place, ": ", deck.describe(cell),
-           " is tangled: its top and bottom cross. Correct ZCORN, or set its ACTNUM to 0.");
-  if (thinnest <= pinched_edge_tolerance * thickest)
-    refuse(zcorn.place, ": ", deck.describe(cell),
-           " is pinched: it has no thickness at a corner, which is not supported. Give it a "
-           "thickness in ZCORN, or set its ACTNUM to 0.");
-  return thickest;
+/// Gives one depth to the corners around a lattice node that differ only by rounding. The first
+/// wins.
+void round_corners_at(const EclipseDeck &deck, const DeckIndex &node,
+                      const std::vector<bool> &is_active, DeckGeometry &geometry) {
+  boost::container::static_vector<std::size_t, 8> corners;
+  for (unsigned int corner = 8; corner-- > 0;) {
+    // An index below 0 wraps around, and so fails the same test as one that is too large.
+    const DeckIndex index = {node[0] - corner % 2, node[1] - corner / 2 % 2, node[2] - corner / 4};
+    if (index[0] < deck.size[0] && index[1] < deck.size[1] && index[2] < deck.size[2] &&
+        is_active[deck.cell_at(index)])
+      corners.push_back(8 * deck.cell_at(index) + corner);
+  }
+  std::vector<double> &depths = geometry.depths;
+  const auto edge_at = [&](const std::size_t corner) {
+    return std::abs(depths[corner] - depths[corner ^ 4U]);
+  };
+  for (auto corner = corners.begin(); corner != corners.end(); ++corner) {
+    const double depth = depths[*corner];
+    if (depth == depths[corners.front()])
+      continue;
+    // All corners at this depth move together, and none so far that its edge turns over.
+    double tolerance = std::numeric_limits<double>::infinity();
+    for (const std::size_t other : corners)
+      if (const std::size_t first = other - other % 8; depths[other] == depth)
+        tolerance = std::min(
+            {tolerance, edge_at(other) / 4,
+             corner_rounding_tolerance * std::max({edge_at(first), edge_at(first + 1),
+                                                   edge_at(first + 2), edge_at(first + 3)})});
+    const auto near = std::find_if(corners.begin(), corner, [&](const std::size_t other) {
+      return std::abs(depths[other] - depth) <= tolerance;
+    });
+    const double rounded = depths[*near];
+    for (const std::size_t other : corners)
+      if (depths[other] == depth)
+        depths[other] = rounded;
+  }
 }
 
-std::array<double, 3> point_on_pillar(const DeckArray &coord, const std::size_t pillar,
-                                      const double depth) {
-  const double *const top = &coord.values[6 * pillar];
-  const double *const bottom = top + 3;
-  // Exporters give vertical pillars two equal points.
-  const double fraction = top[2] == bottom[2] ? 0 : (depth - top[2]) / (bottom[2] - top[2]);
-  return {top[0] + fraction * (bottom[0] - top[0]), top[1] + fraction * (bottom[1] - top[1]),
-          depth};
-}
-
-[[noreturn]] void refuse_unmatched_cells(const EclipseDeck &deck, const DeckArray &zcorn,
-                                         const std::size_t first, const std::size_t second,
-                                         const double distance) {
+/// Moves down each corner that lies above an earlier one of its column. Returns the cells changed.
+std::vector<std::size_t> untangle_columns(const EclipseDeck &deck,
+                                          const std::vector<bool> &is_active,
+                                          DeckGeometry &geometry) {
   const std::size_t layer = deck.size[0] * deck.size[1];
-  refuse(zcorn.place, ": ", deck.describe(first), " and ", deck.describe(second),
-         first % layer == second % layer ? " have a gap or an overlap of "
-                                         : " have a fault throw of ",
-         distance,
-         " between them, which is not supported. Export a grid whose neighbours share "
-         "their corners, for example with stair-stepped faults.");
+  std::vector<double> deepest(4 * layer, -std::numeric_limits<double>::infinity());
+  std::vector<std::size_t> changed;
+  for (std::size_t cell = 0; cell < deck.n_cells(); ++cell)
+    for (std::size_t corner = 0; corner < 8 && is_active[cell]; ++corner) {
+      double &limit = deepest[4 * (cell % layer) + corner % 4];
+      double &depth = geometry.depths[8 * cell + corner];
+      if (geometry.direction * depth < limit) {
+        depth = geometry.direction * limit;
+        if (changed.empty() || changed.back() != cell)
+          changed.push_back(cell);
+      }
+      limit = geometry.direction * depth;
+    }
+  return changed;
 }
 
 } // namespace
 
-DeckLattice corner_point_lattice(const EclipseDeck &deck, const std::vector<bool> &is_active) {
+DeckGeometry corner_point_geometry(const EclipseDeck &deck, const std::vector<bool> &is_active) {
   for (const char *const name : {"COORD", "ZCORN"})
     if (deck.find(name) == nullptr)
       refuse(deck.file, ": the corner-point grid lacks ", name, ". Give both COORD and ZCORN.");
-  const DeckArray &coord = deck.arrays.at("COORD");
-  const DeckArray &zcorn = deck.arrays.at("ZCORN");
-  const double direction = layer_direction(deck, zcorn, is_active);
+  DeckGeometry geometry;
+  geometry.deck = &deck;
+  geometry.depths = depths_by_cell(deck, deck.arrays.at("ZCORN"));
+  geometry.direction = layer_direction(geometry, is_active);
+  geometry.place = [coord = deck.arrays.at("COORD").values.data(),
+                    row = deck.size[0] + 1](const DeckIndex &node, const double depth) {
+    const double *const top = coord + 6 * (node[0] + row * node[1]);
+    const double *const bottom = top + 3;
+    // Exporters give vertical pillars two equal points.
+    const double fraction = top[2] == bottom[2] ? 0 : (depth - top[2]) / (bottom[2] - top[2]);
+    return std::array{top[0] + fraction * (bottom[0] - top[0]),
+                      top[1] + fraction * (bottom[1] - top[1])};
+  };
 
-  DeckLattice lattice(deck.size);
-  const std::size_t n_pillars = lattice.size[0] * lattice.size[1];
-  std::vector<std::size_t> owners(lattice.nodes.size(), no_owning_cell);
-  std::vector<std::size_t> last_on_pillar(n_pillars, no_owning_cell);
-
-  for (std::size_t cell = 0; cell < deck.n_cells(); ++cell) {
-    if (!is_active[cell])
-      continue;
-    const double tolerance =
-        corner_rounding_tolerance * checked_cell_thickness(deck, zcorn, cell, direction);
-    const std::array<double, 8> depths = zcorn_of_cell(deck, zcorn, cell);
-    for (std::size_t corner = 0; corner < 8; ++corner) {
-      const std::size_t node = lattice.corner_of(deck.index_of(cell), corner);
-      if (owners[node] != no_owning_cell) {
-        const double distance = std::abs(depths[corner] - lattice.nodes[node][2]);
-        if (distance > tolerance)
-          refuse_unmatched_cells(deck, zcorn, owners[node], cell, distance);
-        continue;
-      }
-      // Inactive layers can hide a throw, which then shows as corners out of order on the pillar.
-      std::size_t &previous = last_on_pillar[node % n_pillars];
-      if (previous != no_owning_cell) {
-        const double overlap = direction * (lattice.nodes[previous][2] - depths[corner]);
-        if (overlap > tolerance)
-          refuse_unmatched_cells(deck, zcorn, owners[previous], cell, overlap);
-      }
-      previous = node;
-      owners[node] = cell;
-      lattice.nodes[node] = point_on_pillar(coord, node % n_pillars, depths[corner]);
-    }
-  }
-  return lattice;
+  DeckIndex node = {};
+  for (node[2] = 0; node[2] <= deck.size[2]; ++node[2])
+    for (node[1] = 0; node[1] <= deck.size[1]; ++node[1])
+      for (node[0] = 0; node[0] <= deck.size[0]; ++node[0])
+        round_corners_at(deck, node, is_active, geometry);
+  geometry.repaired = untangle_columns(deck, is_active, geometry);
+  return geometry;
 }
 
 } // namespace dualflux::internal
