@@ -83,6 +83,17 @@ void find_seam_faces(DualData<dim> &data, FaceTable<dim> &table) {
     data.seam_faces.push_back(faces_of(seams.pieces.items[i], interior));
   for (unsigned int i = 0; i < seams.contacts.n_owned; ++i)
     data.contact_faces.push_back(faces_of(seams.contacts.items[i], interior));
+  const auto add_pairs = [&](const auto &pairs, auto &all_faces) {
+    for (unsigned int i = 0; i < pairs.n_owned; ++i) {
+      const CellPair &pair = pairs.items[i];
+      auto &faces = all_faces.emplace_back();
+      for (unsigned int p = 0; p < pair.portions.size(); ++p)
+        faces[p] = interior({data.volumes_of(pair.cells[0])[pair.portions[p][0]],
+                             data.volumes_of(pair.cells[1])[pair.portions[p][1]]});
+    }
+  };
+  add_pairs(seams.overlaps, data.overlap_faces);
+  add_pairs(seams.links, data.link_faces);
   for (unsigned int i = 0; i < seams.seals.n_owned; ++i)
     for (unsigned int side = 0; side < 2; ++side)
       data.seal_faces.push_back(faces_of(seams.seals.items[i], [&](const auto &volumes) {

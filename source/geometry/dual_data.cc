@@ -71,10 +71,17 @@ DualData<dim>::DualData(const dealii::Mapping<dim> &mapping,
   components = find_components(*this, [&](const CouplingVisitor &couple) {
     for (unsigned int c = 0; c < n_owned_cells; ++c)
       couple(dof_range(c), false);
-    for (unsigned int i = 0; torn && i < torn->seams.pieces.n_owned; ++i) {
-      const auto [first, second] = torn->seams.pieces.items[i].cells;
-      const std::array<unsigned int, 2> ends = {dofs_of(first)[0], dofs_of(second)[0]};
-      couple({ends.data(), ends.data() + 2}, false);
+    const auto couple_all = [&](const auto &joints) {
+      for (unsigned int i = 0; i < joints.n_owned; ++i) {
+        const auto [first, second] = joints.items[i].cells;
+        const std::array<unsigned int, 2> ends = {dofs_of(first)[0], dofs_of(second)[0]};
+        couple({ends.data(), ends.data() + 2}, false);
+      }
+    };
+    if (torn) {
+      couple_all(torn->seams.pieces);
+      couple_all(torn->seams.overlaps);
+      couple_all(torn->seams.links);
     }
   });
   change_listener =

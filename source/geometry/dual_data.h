@@ -54,6 +54,7 @@ struct SidePiece {
 template <int dim>
 struct DualData {
   using PortionFaces = std::array<unsigned int, 1U << (dim - 1)>;
+  using PairFaces = std::array<unsigned int, CellPair::max_portions>;
   using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
   DualData(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
@@ -104,6 +105,7 @@ struct DualData {
   std::vector<SidePiece> side_pieces;
   /// The faces of the portions of this rank's own seam pieces and contacts, likewise.
   std::vector<PortionFaces> seam_faces, contact_faces;
+  std::vector<PairFaces> overlap_faces, link_faces;
   /// The same for its seals, on the first side and then on the second.
   std::vector<PortionFaces> seal_faces;
   std::map<unsigned int, std::vector<unsigned int>> faces_sent, faces_received;

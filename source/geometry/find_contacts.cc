@@ -5,6 +5,7 @@
 //       -----+-----        The runs of more permeable cells are the permeable sectors,
 //       HIGH | low         and each gap between two of them is a contact.
 
+#include "base/disjoint_sets.h"
 #include "geometry/seams.h"
 
 namespace dualflux::internal {
@@ -16,13 +17,43 @@ struct PlacedWedge : Wedge {
   std::array<float, 2> ends;
 };
 
+/// The vertices in 2D, or the edges in 3D, each united with its periodic images.
+template <int dim>
+DisjointSets unite_images(const TearPlan<dim> &plan) {
+  const auto &triangulation = plan.cells.front()->get_triangulation();
+  DisjointSets images(dim == 2 ? triangulation.n_vertices() : triangulation.n_raw_lines());
+  for (const auto &facing : plan.connections.facings) {
+    if (facing.period == 0 || !facing.partners)
+      continue;
+    const auto image_of = [&](unsigned int vertex) {
+      return facing.cells[1]->vertex_index(
+          (*facing.partners)[local_vertex<dim>(facing.cells[0], vertex)]);
+    };
+    const auto near = facing.cells[0]->face(facing.faces[0].number);
+    const auto far = facing.cells[1]->face(facing.faces[1].number);
+    for (const unsigned int i : near->vertex_indices())
+      if constexpr (dim == 2)
+        images.unite(near->vertex_index(i), image_of(near->vertex_index(i)));
+      else
+        for (const unsigned int j : far->line_indices())
+          if (image_of(near->line(i)->vertex_index(0)) == far->line(j)->vertex_index(0) &&
+              image_of(near->line(i)->vertex_index(1)) == far->line(j)->vertex_index(1))
+            images.unite(near->line(i)->index(), far->line(j)->index());
+  }
+  return images;
+}
+
 /// In 2D the wedges at each vertex. In 3D those along each edge that is not refined, where a
 /// coarser cell has it as half of its own.
 template <int dim>
 Lists<PlacedWedge> list_wedges(const TearPlan<dim> &plan) {
   const auto &triangulation = plan.cells.front()->get_triangulation();
   const std::size_t n = dim == 2 ? triangulation.n_vertices() : triangulation.n_raw_lines();
-  return Lists<PlacedWedge>::from_pairs(n, [&](const auto &add) {
+  DisjointSets images = unite_images(plan);
+  return Lists<PlacedWedge>::from_pairs(n, [&](const auto &add_to) {
+    const auto add = [&](unsigned int index, const PlacedWedge &wedge) {
+      add_to(images.find(index), wedge);
+    };
     for (unsigned int c = 0; c < plan.cells.size(); ++c) {
       const CellIterator<dim> &cell = plan.cells[c];
       for (unsigned char v = 0; dim == 2 && v < plan.reference.n_vertices(); ++v)
@@ -56,7 +87,12 @@ template <int dim>
 class ContactFinder {
 public:
   ContactFinder(const TearPlan<dim> &plan, const dealii::Mapping<dim> &mapping, Seams<dim> &seams)
-      : plan(plan), mapping(mapping), seams(seams) {}
+      : plan(plan), mapping(mapping), seams(seams) {
+    for (const auto &facing : plan.connections.facings)
+      if (const auto cells = plan.numbers_of(facing.cells);
+          cells && facing.period > 0 && facing.partners)
+        images[{(*cells)[0], facing.faces[0].number}] = (*cells)[1];
+  }
 
   /// Takes the wedges around one vertex or edge.
   void examine(Range<PlacedWedge> around) {
@@ -69,7 +105,7 @@ public:
     // All ranks must walk round alike.
     unvisited.assign(around.begin(), around.end());
     std::sort(unvisited.begin(), unvisited.end(), [&](const Wedge &a, const Wedge &b) {
-      return plan.name_of(a.cell) < plan.name_of(b.cell);
+      return std::pair(plan.name_of(a.cell), a.vertex) < std::pair(plan.name_of(b.cell), b.vertex);
     });
     while (!unvisited.empty())
       if (walk_round())
@@ -95,8 +131,11 @@ private:
   bool are_adjacent(const Wedge &a, const Wedge &b) const {
     const auto is_behind = [&](const Wedge &near, const Wedge &far) {
       const auto faces = faces_of(near);
-      return plan.cell_behind(near.cell, faces[0]) == far.cell ||
-             plan.cell_behind(near.cell, faces[1]) == far.cell;
+      return std::any_of(faces.begin(), faces.end(), [&](unsigned int face) {
+        const auto image = images.find({near.cell, face});
+        return (image != images.end() ? image->second : plan.cell_behind(near.cell, face)) ==
+               far.cell;
+      });
     };
     return is_behind(a, b) || is_behind(b, a);
   }
@@ -144,6 +183,10 @@ private:
       isotropic.push_back(isotropic_wedge(plan.reference, mapping, plan.cells[wedge.cell], wedge,
                                           plan.mobilities[wedge.cell]));
       sorted.push_back(isotropic.back().mobility);
+      // A cell that is pinched here has no wedge.
+      if (!(isotropic.back().mobility > 0 && isotropic.back().angle > 0 &&
+            isotropic.back().angle < dealii::numbers::PI))
+        return;
     }
     std::sort(sorted.begin(), sorted.end());
     std::vector<Sector> high;
@@ -231,6 +274,8 @@ private:
   const dealii::Mapping<dim> &mapping;
   Seams<dim> &seams;
   std::map<ShapeKey, unsigned int> known_shapes;
+  /// The cell behind each face at the upper end of a period.
+  std::map<std::pair<unsigned int, unsigned int>, unsigned int> images;
   std::vector<PlacedWedge> unvisited, ring;
   std::vector<IsotropicWedge> isotropic;
   bool is_closed = false;
@@ -263,12 +308,14 @@ IsotropicWedge isotropic_wedge(const ReferenceDual<dim> &reference,
   };
   const auto unit_across = [](Tensor<1, dim> vector, const Tensor<1, dim> &unit) {
     vector -= (vector * unit) * unit;
-    return vector / vector.norm();
+    return vector.norm() > 0 ? vector / vector.norm() : vector;
   };
   const Tensor<1, dim> along = dim == 3 ? unit_across(edge(wedge.axis), {}) : Tensor<1, dim>();
   const Tensor<1, dim> a = unit_across(edge((wedge.axis + 1) % dim), along);
   const Tensor<1, dim> b = unit_across(edge((wedge.axis + 2) % dim), along);
   const Tensor<1, dim> normal = unit_across(b, a);
+  if (a.norm() * normal.norm() == 0 || (dim == 3 && along.norm() == 0))
+    return {0, 0};
 
   // In the basis (a, normal), and scaled so that no product underflows.
   const double scale = trace(mobility);

@@ -1,6 +1,7 @@
-// Finds the faces that have lost a vertex, and how each lies in its two cells.
+// Finds the faces that have lost a vertex or overlap others, and how each lies in its two cells.
 
 #include "base/compat.h"
+#include "geometry/cell_shape.h"
 #include "geometry/seams.h"
 
 namespace dualflux::internal {
@@ -86,43 +87,110 @@ bool shares_all_vertices(const TearPlan<dim> &plan, unsigned int cell, unsigned 
   return match.child == no_index;
 }
 
+template <int dim>
+class SeamFinder {
+public:
+  SeamFinder(const TearPlan<dim> &plan, Seams<dim> &seams) : plan(plan), seams(seams) {}
+
+  void add_torn_faces() {
+    for (unsigned int c = 0; c < plan.cells.size(); ++c)
+      for (const unsigned int face : plan.cells[c]->face_indices()) {
+        const unsigned int other = plan.cell_behind(c, face);
+        if (other == no_index || (plan.cells[other]->level() == plan.cells[c]->level() &&
+                                  plan.name_of(other) < plan.name_of(c)))
+          continue;
+        const FaceMatch<dim> match = match_face<dim>(plan.cells[c], face, plan.cells[other]);
+        if (shares_all_vertices(plan, c, other, match)) {
+          Assert(plan.resistance(c, face) == 0,
+                 dealii::ExcMessage("The sides of a barrier share no vertex."));
+        } else if (has_area<dim>(plan.cells[c], face))
+          add_whole_face({c, other}, match, plan.resistance(c, face));
+      }
+  }
+
+  void add_connections() {
+    for (std::size_t i = 0; i < plan.connections.facings.size(); ++i) {
+      const auto &facing = plan.connections.facings[i];
+      const auto cells = plan.numbers_of(facing.cells);
+      if (!cells || !has_area<dim>(facing.cells[0], facing.faces[0].number) ||
+          !has_area<dim>(facing.cells[1], facing.faces[1].number))
+        continue;
+      const double resistance = plan.facing_resistances[i];
+      if (facing.partners)
+        add_whole_face(
+            *cells, {{facing.faces[0].number, facing.faces[1].number}, no_index, *facing.partners},
+            resistance);
+      else
+        add_overlap({{*cells, {}}, facing.faces, resistance, facing.period});
+    }
+    for (const auto &link : plan.connections.links)
+      if (const auto cells = plan.numbers_of(link.cells)) {
+        CellLink &added = seams.links.items.emplace_back(CellLink{{*cells, {}}, link.conductance});
+        for (unsigned int v = 0; v < plan.reference.n_vertices(); ++v)
+          added.portions.push_back({v, v});
+      }
+  }
+
+  double n_faces = 0;
+  bool has_barriers = false;
+
+private:
+  void count(unsigned int first_cell, double resistance) {
+    n_faces += first_cell < plan.n_owned_cells ? 1 : 0;
+    has_barriers = has_barriers || resistance > 0;
+  }
+
+  void add_whole_face(const std::array<unsigned int, 2> &cells, const FaceMatch<dim> &match,
+                      double resistance) {
+    auto [found, is_new] = known.try_emplace(match);
+    if (is_new) {
+      found->second.first = seams.shapes.size();
+      for (const SeamShape<dim> &shape : shapes_of(match, plan.cells[cells[0]], plan.reference))
+        seams.shapes.push_back(shape);
+      found->second.second = seams.shapes.size();
+    }
+    for (unsigned int shape = found->second.first; shape < found->second.second; ++shape)
+      (std::isinf(resistance) ? seams.seals : seams.pieces)
+          .items.push_back({{cells, shape}, resistance});
+    count(cells[0], resistance);
+  }
+
+  void add_overlap(const Overlap &empty) {
+    count(empty.cells[0], empty.resistance);
+    if (std::isinf(empty.resistance))
+      return;
+    std::vector<Overlap> &overlaps = seams.overlaps.items;
+    const std::size_t first = overlaps.size();
+    for (const unsigned int a : empty.faces[0].vertices)
+      for (const unsigned int b : empty.faces[1].vertices)
+        if (!common_part(empty.faces[0].sub_side(a), empty.faces[1].sub_side(b)).empty()) {
+          if (overlaps.size() == first || overlaps.back().portions.size() == CellPair::max_portions)
+            overlaps.push_back(empty);
+          overlaps.back().portions.push_back({a, b});
+        }
+  }
+
+  const TearPlan<dim> &plan;
+  Seams<dim> &seams;
+  /// The first shape and the end of the shapes of each kind of face.
+  std::map<FaceMatch<dim>, std::pair<unsigned int, unsigned int>> known;
+};
+
 } // namespace
 
 template <int dim>
 void find_seam_pieces(const TearPlan<dim> &plan, Seams<dim> &seams) {
-  // The first shape and the end of the shapes of each kind of face.
-  std::map<FaceMatch<dim>, std::pair<unsigned int, unsigned int>> known;
-  double n_faces = 0;
-  bool has_barriers = false;
-  for (unsigned int c = 0; c < plan.cells.size(); ++c)
-    for (const unsigned int face : plan.cells[c]->face_indices()) {
-      const unsigned int other = plan.cell_behind(c, face);
-      if (other == no_index || (plan.cells[other]->level() == plan.cells[c]->level() &&
-                                plan.name_of(other) < plan.name_of(c)))
-        continue;
-      const FaceMatch<dim> match = match_face<dim>(plan.cells[c], face, plan.cells[other]);
-      const double resistance = plan.resistance(c, face);
-      if (shares_all_vertices(plan, c, other, match)) {
-        Assert(resistance == 0, dealii::ExcMessage("The sides of a barrier share no vertex."));
-        continue;
-      }
-      auto [found, is_new] = known.try_emplace(match);
-      if (is_new) {
-        found->second.first = seams.shapes.size();
-        for (const SeamShape<dim> &shape : shapes_of(match, plan.cells[c], plan.reference))
-          seams.shapes.push_back(shape);
-        found->second.second = seams.shapes.size();
-      }
-      for (unsigned int shape = found->second.first; shape < found->second.second; ++shape)
-        (std::isinf(resistance) ? seams.seals : seams.pieces)
-            .items.push_back({{{c, other}, shape}, resistance});
-      n_faces += c < plan.n_owned_cells ? 1 : 0;
-      has_barriers = has_barriers || resistance > 0;
-    }
+  SeamFinder<dim> finder(plan, seams);
+  finder.add_torn_faces();
+  finder.add_connections();
   seams.pieces.sort(plan.n_owned_cells);
   seams.seals.sort(plan.n_owned_cells);
-  seams.n_faces = static_cast<std::uint64_t>(plan.communicator.sum(n_faces));
-  seams.has_barriers = plan.communicator.any(has_barriers);
+  seams.overlaps.sort(plan.n_owned_cells);
+  seams.links.sort(plan.n_owned_cells);
+  seams.n_faces = static_cast<std::uint64_t>(plan.communicator.sum(finder.n_faces));
+  seams.has_barriers = plan.communicator.any(finder.has_barriers);
+  seams.has_overlaps = plan.communicator.any(seams.overlaps.n_owned > 0);
+  seams.has_links = plan.communicator.any(seams.links.n_owned > 0);
 }
 
 template void find_seam_pieces(const TearPlan<2> &, Seams<2> &);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "geometry/shared_flags.h"
 #include "geometry/torn_data.h"
 
 namespace dualflux::internal {
@@ -19,24 +20,25 @@ std::optional<CellIterator<dim>> original_ancestor(const TornData<dim> &torn,
                                : parent->child(known->parent()->child_iterator_to_index(known));
   };
   cell = locate(cell, locate);
-  return cell->is_active() && !cell->is_artificial() ? std::optional(cell) : std::nullopt;
+  return cell->is_active() && (!cell->is_artificial() || is_shared(*torn.original))
+             ? std::optional(cell)
+             : std::nullopt;
 }
 
 /// Options that tear the original, or a copy of it that was refined once, at the same barriers.
 template <int dim>
 typename TornMesh<dim>::AdditionalData
 with_barriers_of(const std::shared_ptr<const TornData<dim>> &torn, Tear tear) {
-  typename TornMesh<dim>::AdditionalData options = {tear, torn->contrast, {}};
-  if (!torn->seams.has_barriers)
-    return options;
-  options.resistance = [torn, resistances = torn->barrier_faces()](const CellIterator<dim> &cell,
-                                                                   unsigned int face) {
-    const auto ancestor = original_ancestor<dim>(*torn, cell);
-    const CellIterator<dim> neighbor = cell->neighbor(face);
-    if (!ancestor || ancestor == original_ancestor<dim>(*torn, neighbor))
+  typename TornMesh<dim>::AdditionalData options = torn->options;
+  options.tear = tear;
+  options.resistance = [torn](const CellIterator<dim> &cell, unsigned int face) {
+    const auto ancestor =
+        torn->given_barriers.empty() ? std::nullopt : original_ancestor<dim>(*torn, cell);
+    if (!ancestor || (!cell->at_boundary(face) &&
+                      ancestor == original_ancestor<dim>(*torn, cell->neighbor(face))))
       return 0.;
-    const auto found = resistances.find({torn->numbers[(*ancestor)->active_cell_index()], face});
-    return found != resistances.end() ? found->second : 0.;
+    const auto found = torn->given_barriers.find({(*ancestor)->active_cell_index(), face});
+    return found != torn->given_barriers.end() ? found->second : 0.;
   };
   return options;
 }

@@ -1,7 +1,8 @@
 #include "geometry/mapped_points.h"
 
 #include "base/compat.h"
-#include "geometry/reference_dual.h"
+#include "geometry/cell_shape.h"
+#include "geometry/torn_data.h"
 
 #include <deal.II/fe/mapping_cartesian.h>
 #include <deal.II/fe/mapping_fe.h>
@@ -79,10 +80,30 @@ bool MappedPoints<dim>::reinit_if_affine(const CellIterator<dim> &cell) {
 }
 
 template <int dim>
+void MappedPoints<dim>::reinit_straight_cube(const CellIterator<dim> &cell) {
+  const MultilinearCell<dim> shape(corners_of<dim>(cell));
+  Point<dim> center;
+  for (unsigned int d = 0; d < dim; ++d)
+    center[d] = 0.5;
+  const double least = 1e-12 * dealii::determinant(shape.jacobian(center));
+  for (unsigned int q = 0; q < size(); ++q) {
+    points[q] = shape.map(unit_points[q]);
+    Tensor<2, dim> jacobian = shape.jacobian(unit_points[q]);
+    for (int exponent = -30; !(dealii::determinant(jacobian) > least) && exponent <= 0 &&
+                             has_connections(cell->get_triangulation());
+         ++exponent)
+      jacobian = shape.jacobian(unit_points[q] + std::exp2(exponent) * (center - unit_points[q]));
+    set_jacobian(q, jacobian, cell);
+  }
+}
+
+template <int dim>
 void MappedPoints<dim>::reinit(const CellIterator<dim> &cell) {
   if (reinit_if_affine(cell))
     return;
   affine = false;
+  if (straight)
+    return reinit_straight_cube(cell);
   if (!general)
     general = std::make_unique<dealii::FEValues<dim>>(
         *mapping, *element, dealii::Quadrature<dim>(unit_points, std::vector<double>(size(), 1.)),

@@ -33,7 +33,8 @@ public:
   MappedPoints(const dealii::Mapping<dim> &mapping, const dealii::FiniteElement<dim> &element,
                std::vector<Point<dim>> unit_points);
 
-  /// Moves to a cell. Refuses one that is inverted or flat at any of the points.
+  /// Moves to a cell. Refuses one that is inverted or flat at any of the points, unless its mesh
+  /// has Connections. Such a point then takes the Jacobian from a little further inside.
   void reinit(const CellIterator<dim> &cell);
 
   /// Moves to the cell only if it is affine.
@@ -64,6 +65,8 @@ private:
 
   const Derivative &at(unsigned int q) const { return derivatives[affine ? 0 : q]; }
   void set_jacobian(unsigned int q, const Tensor<2, dim> &jacobian, const CellIterator<dim> &cell);
+
+  void reinit_straight_cube(const CellIterator<dim> &cell);
 
   const dealii::Mapping<dim> *mapping;
   const dealii::FiniteElement<dim> *element;

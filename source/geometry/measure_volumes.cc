@@ -132,6 +132,24 @@ void measure_seams(DualData<dim> &data, unsigned int n_points) {
     measure(seams.seals.items[i / 2], data.seal_faces[i], i % 2);
 }
 
+template <int dim>
+void measure_overlaps(DualData<dim> &data) {
+  for (unsigned int i = 0; i < data.overlap_faces.size(); ++i) {
+    const Overlap &overlap = data.torn->seams.overlaps.items[i];
+    const OverlapRule<dim> rule(overlap.faces, overlap.portions, data.reference, 1);
+    auto mapped = data.mapped(rule.sides[0].points);
+    mapped.reinit(data.cells[overlap.cells[0]]);
+    for (unsigned int q = 0; q < mapped.size(); ++q)
+      if (const unsigned int face = data.overlap_faces[i][rule.portions[q]]; face != no_index) {
+        const unsigned int volume =
+            data.volumes_of(overlap.cells[0])[overlap.portions[rule.portions[q]][0]];
+        add_to_face(data.faces[face],
+                    data.sign(face, volume) * mapped.area(q, rule.sides[0].areas[q]),
+                    mapped.point(q));
+      }
+  }
+}
+
 template <int dim, typename Member>
 void sum_face_member(DualData<dim> &data, const Member &member) {
   std::vector<double> values(data.faces.size());
@@ -165,6 +183,7 @@ void measure_volumes(DualData<dim> &data) {
     // The rule interpolates, and so needs one point more.
     if (data.torn)
       measure_seams(data, n_points + 1);
+    measure_overlaps(data);
   });
 
   std::for_each(moments.begin(), moments.end(), sum_and_share);
@@ -184,8 +203,10 @@ void measure_volumes(DualData<dim> &data) {
     }
   }
   for (auto &face : data.faces)
-    if (face.measure > 0 || face.outside == no_index)
+    if (face.measure > 0)
       face.center /= face.measure;
+    else if (face.outside == no_index)
+      face.center = data.volume_centers[face.inside];
     else
       face.center = (data.volume_centers[face.inside] + data.volume_centers[face.outside]) / 2;
 }

@@ -1,6 +1,6 @@
 #include "geometry/point_locator.h"
 
-#include "base/multilinear.h"
+#include "geometry/cell_shape.h"
 
 #include <deal.II/boost_adaptors/bounding_box.h>
 #include <deal.II/numerics/rtree.h>
@@ -65,15 +65,11 @@ Location<dim> PointLocator<dim>::locate_in(unsigned int c, const Point<dim> &poi
     for (unsigned int d = 0; d < dim; ++d)
       edges[d] = cell->vertex(d + 1) - cell->vertex(0);
     unit = Point<dim>((point - cell->vertex(0)) * invert(edges));
-  } else {
-    Corners<dim> corners;
-    for (unsigned int v = 0; v < corners.size(); ++v)
-      corners[v] = cell->vertex(v);
-    unit = multilinear_inverse<dim>(corners, point);
-  }
+  } else
+    unit = multilinear_inverse<dim>(corners_of<dim>(cell), point);
   if (!unit)
     return {};
-  const double tolerance = 1e-9 + 8 * epsilon * point.norm() / cell->minimum_vertex_distance();
+  const double tolerance = 1e-9 + 8 * epsilon * point.norm() / least_extent<dim>(cell);
   return {c, *unit, data.reference.sub_cells_at(*unit, tolerance)};
 }
 

@@ -19,6 +19,26 @@ struct SeamPiece : Joint {
   double resistance;
 };
 
+/// Two cells that are joined otherwise than across a whole face. Ranks hold it as they do a Joint.
+struct CellPair {
+  static constexpr unsigned int max_portions = Portions::static_capacity;
+  std::array<unsigned int, 2> cells;
+  Portions portions;
+};
+
+/// Where two faces that do not match overlap, or a part of that.
+struct Overlap : CellPair {
+  std::array<ChartedFace, 2> faces;
+  double resistance;
+  /// As in Connections::Overlap.
+  unsigned int period;
+};
+
+/// A given conductance between two cells.
+struct CellLink : CellPair {
+  double conductance;
+};
+
 /// A cell at a contact: its vertex there and, in 3D, the axis of that sub-cell along the contact.
 struct Wedge {
   unsigned int cell;
@@ -62,11 +82,15 @@ struct Seams {
   /// All between local cells. Seals carry no flux and have no term.
   JointList<SeamPiece> pieces, seals;
   JointList<Contact> contacts;
+  JointList<Overlap> overlaps;
+  JointList<CellLink> links;
   Lists<Wedge> sectors;
   /// On all ranks.
   std::uint64_t n_faces = 0;
   bool has_contacts = false;
   bool has_barriers = false;
+  bool has_overlaps = false;
+  bool has_links = false;
 };
 
 /// The first is collective.

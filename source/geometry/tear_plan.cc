@@ -4,6 +4,8 @@
 #include "base/definiteness.h"
 #include "base/disjoint_sets.h"
 
+#include <deal.II/distributed/shared_tria.h>
+
 #include <boost/container/small_vector.hpp>
 
 #include <numeric>
@@ -34,7 +36,8 @@ bool exceeds(const SymmetricTensor<2, dim> &a, const SymmetricTensor<2, dim> &b,
 template <int dim>
 TearPlan<dim>::TearPlan(const dealii::Triangulation<dim> &triangulation,
                         const Mobility<dim> &mobility, const Options &options)
-    : communicator(compat::communicator_of(triangulation)), reference(triangulation) {
+    : communicator(compat::communicator_of(triangulation)), reference(triangulation),
+      connections(triangulation, options) {
   if (!(options.contrast >= 1 && options.contrast <= 1e30))
     refuse("The contrast for tearing is ", options.contrast, ". Give a ratio from 1 to 1e30.");
   communicator.together([&] {
@@ -42,8 +45,10 @@ TearPlan<dim>::TearPlan(const dealii::Triangulation<dim> &triangulation,
     mobilities.reserve(cells.size());
     for (const auto &cell : cells)
       mobilities.push_back(mobility.value(cell, cell->center()));
-    if (options.resistance)
-      ask_for_resistances(options);
+    if (options.resistance || options.connections) {
+      find_resistances(options);
+      find_facing_resistances(options);
+    }
   });
 
   const auto corners = Lists<Corner>::from_pairs(triangulation.n_vertices(), [&](const auto &add) {
@@ -64,11 +69,15 @@ TearPlan<dim>::TearPlan(const dealii::Triangulation<dim> &triangulation,
 
 template <int dim>
 void TearPlan<dim>::list_cells(const dealii::Triangulation<dim> &triangulation) {
+  if (communicator.size() > 1 && connections.facings.size() + connections.links.size() > 0)
+    owners = dynamic_cast<const dealii::parallel::shared::Triangulation<dim> &>(triangulation)
+                 .get_true_subdomain_ids_of_cells();
+  const std::vector<bool> is_ghost = mark_ghosts(triangulation);
   numbers.assign(triangulation.n_active_cells(), no_index);
   for (const bool is_owned : {true, false}) {
     n_owned_cells = cells.size();
     for (const auto &cell : triangulation.active_cell_iterators())
-      if (is_owned ? cell->is_locally_owned() : cell->is_ghost()) {
+      if (is_owned ? cell->is_locally_owned() : is_ghost[cell->active_cell_index()]) {
         numbers[cell->active_cell_index()] = cells.size();
         cells.push_back(cell);
       }
@@ -82,6 +91,43 @@ void TearPlan<dim>::list_cells(const dealii::Triangulation<dim> &triangulation) 
     }
 }
 
+/// Whoever holds a cell of another rank gives that rank one of its own, as deal.II needs it.
+template <int dim>
+std::vector<bool>
+TearPlan<dim>::mark_ghosts(const dealii::Triangulation<dim> &triangulation) const {
+  std::vector<bool> is_ghost(triangulation.n_active_cells(), false);
+  std::vector<bool> is_owned_vertex(triangulation.n_vertices(), false);
+  for (const auto &cell : triangulation.active_cell_iterators())
+    for (unsigned int v = 0;
+         !owners.empty() && cell->is_locally_owned() && v < reference.n_vertices(); ++v)
+      is_owned_vertex[cell->vertex_index(v)] = true;
+  // A shared triangulation may count all cells as ghosts. On one level, the neighbours are enough.
+  const bool takes_neighbors =
+      !owners.empty() && triangulation.n_cells(triangulation.n_levels() - 1) == is_ghost.size();
+  for (const auto &cell : triangulation.active_cell_iterators())
+    for (unsigned int v = 0; v < reference.n_vertices(); ++v)
+      if (takes_neighbors ? !cell->is_locally_owned() && is_owned_vertex[cell->vertex_index(v)]
+                          : cell->is_ghost())
+        is_ghost[cell->active_cell_index()] = true;
+
+  const auto add = [&](const std::array<CellIterator<dim>, 2> &pair, bool in_any_case) {
+    for (unsigned int side = 0; side < 2; ++side)
+      if (!pair[side]->is_locally_owned() && (in_any_case || pair[1 - side]->is_locally_owned()))
+        is_ghost[pair[side]->active_cell_index()] = true;
+  };
+  // The cells around a corner of a periodic box lie at all its corners.
+  const bool has_period =
+      std::any_of(connections.facings.begin(), connections.facings.end(), [](const auto &facing) {
+        return facing.period > 0 &&
+               (facing.cells[0]->is_locally_owned() || facing.cells[1]->is_locally_owned());
+      });
+  for (const auto &facing : connections.facings)
+    add(facing.cells, has_period && facing.period > 0);
+  for (const auto &link : connections.links)
+    add(link.cells, false);
+  return is_ghost;
+}
+
 template <int dim>
 unsigned int TearPlan<dim>::cell_behind(unsigned int cell, unsigned int face) const {
   if (cells[cell]->at_boundary(face))
@@ -91,24 +137,68 @@ unsigned int TearPlan<dim>::cell_behind(unsigned int cell, unsigned int face) co
 }
 
 template <int dim>
-void TearPlan<dim>::ask_for_resistances(const Options &options) {
-  resistances.assign(cells.size() * 2 * dim, 0.);
+double TearPlan<dim>::given_resistance(const Options &options, const CellIterator<dim> &cell,
+                                       unsigned int face) {
+  const double value = options.resistance ? options.resistance(cell, face) : 0;
+  if (!(value >= 0))
+    refuse("The resistance of the face at ", describe(cell->face(face)->center()), " is ", value,
+           ". Give 0 for an ordinary face, a positive number, or infinity for a seal.");
+  if (value > 0)
+    given_barriers[{cell->active_cell_index(), face}] = value;
+  return value;
+}
+
+template <int dim>
+void TearPlan<dim>::raise_resistance(unsigned int cell, unsigned int face, double value) {
+  if (value == 0)
+    return;
+  resistances.resize(cells.size() * 2 * dim, 0.);
+  double &known = resistances[std::size_t{cell} * 2 * dim + face];
+  known = std::max(known, value);
+}
+
+template <int dim>
+void TearPlan<dim>::find_resistances(const Options &options) {
   for (unsigned int c = 0; c < cells.size(); ++c)
     for (const unsigned int face : cells[c]->face_indices()) {
       const unsigned int other = cell_behind(c, face);
       if (other == no_index)
         continue;
-      const double value = options.resistance(cells[c], face);
-      if (!(value >= 0))
-        refuse("The resistance of the face at ", describe(cells[c]->face(face)->center()), " is ",
-               value, ". Give 0 for an ordinary face, a positive number, or infinity for a seal.");
-      const auto raise = [&](std::size_t cell, unsigned int f) {
-        resistances[cell * 2 * dim + f] = std::max(resistances[cell * 2 * dim + f], value);
-      };
-      raise(c, face);
-      if (value > 0 && cells[other]->level() == cells[c]->level())
-        raise(other, cells[c]->neighbor_of_neighbor(face));
+      const double multiplier = connections.multiplier(cells[c], face);
+      const double given = given_resistance(options, cells[c], face);
+      if (given == 0 && multiplier == 1)
+        continue;
+      const bool is_peer = cells[other]->level() == cells[c]->level();
+      const unsigned int opposite =
+          (is_peer ? cells[c] : cells[c]->parent())->neighbor_of_neighbor(face);
+      const double value =
+          given + (half_resistance<dim>(cells[c], face, mobilities[c], multiplier) +
+                   half_resistance<dim>(cells[other], opposite, mobilities[other], multiplier));
+      raise_resistance(c, face, value);
+      if (is_peer)
+        raise_resistance(other, opposite, value);
     }
+}
+
+template <int dim>
+void TearPlan<dim>::find_facing_resistances(const Options &options) {
+  for (const auto &facing : connections.facings) {
+    double value = 0;
+    for (unsigned int side = 0; side < 2 && facing.period == 0; ++side)
+      value =
+          std::max(value, given_resistance(options, facing.cells[side], facing.faces[side].number));
+    for (unsigned int side = 0; side < 2 && (value > 0 || facing.multiplier < 1); ++side)
+      for (const unsigned int v : facing.faces[side].vertices)
+        fault_sides[facing.cells[side]->vertex_index(v)] |= 1U << side;
+    if (const auto pair = numbers_of(facing.cells)) {
+      for (unsigned int side = 0; side < 2; ++side)
+        value += half_resistance<dim>(facing.cells[side], facing.faces[side].number,
+                                      mobilities[(*pair)[side]], facing.multiplier);
+      for (unsigned int side = 0; side < 2; ++side)
+        raise_resistance((*pair)[side], facing.faces[side].number, value);
+    }
+    facing_resistances.push_back(value);
+  }
 }
 
 template <int dim>
@@ -169,12 +259,15 @@ void TearPlan<dim>::tear_vertex(Range<Corner> corners, const Options &options) {
     const int level = cells[corner.cell]->level();
     is_torn = is_torn || level != cells[corners[0].cell]->level();
     for (const unsigned int face : reference.sub_cells[corner.vertex].cell_face)
-      is_torn = is_torn || resistance(corner.cell, face) > 0 ||
-                (level > 0 && !cells[corner.cell]->at_boundary(face) &&
-                 cells[corner.cell]->neighbor_level(face) < level);
+      is_torn =
+          is_torn ||
+          ((level > 0 || !resistances.empty()) && !cells[corner.cell]->at_boundary(face) &&
+           (resistance(corner.cell, face) > 0 || cells[corner.cell]->neighbor_level(face) < level));
   }
   std::vector<unsigned int> groups(corners.size(), 0);
-  if (options.tear == Tear::all)
+  // A vertex that both sides of a fault have is on its rim.
+  const auto fault = fault_sides.find(cells[corners[0].cell]->vertex_index(corners[0].vertex));
+  if (options.tear == Tear::all || (fault != fault_sides.end() && fault->second == 3))
     std::iota(groups.begin(), groups.end(), 0U);
   else if (is_torn)
     groups = join_neighbors(corners, is_contrast);
@@ -207,8 +300,8 @@ void TearPlan<dim>::fetch_ghost_copies() {
   std::map<unsigned int, std::vector<std::uint64_t>> requests;
   std::map<unsigned int, std::vector<unsigned int>> requested_cells;
   for (unsigned int c = n_owned_cells; c < cells.size(); ++c) {
-    requests[cells[c]->subdomain_id()].push_back(name_of(c));
-    requested_cells[cells[c]->subdomain_id()].push_back(c);
+    requests[owner_of(c)].push_back(name_of(c));
+    requested_cells[owner_of(c)].push_back(c);
   }
   std::unordered_map<std::uint64_t, unsigned int> owned;
   for (unsigned int c = 0; c < n_owned_cells; ++c)

@@ -1,11 +1,12 @@
 #pragma once
 
 #include "base/communicator.h"
-#include "geometry/reference_dual.h"
-
-#include <dualflux/geometry/torn_mesh.h>
+#include "geometry/active_connections.h"
 
 namespace dualflux::internal {
+
+/// Resistances by cell and face.
+using BarrierFaces = std::map<std::pair<unsigned int, unsigned int>, double>;
 
 /// Decides which cells of a triangulation keep sharing which vertices. The result does not depend
 /// on the partition.
@@ -20,14 +21,20 @@ public:
 
   const Communicator communicator;
   const ReferenceDual<dim> reference;
+  const ActiveConnections<dim> connections;
 
   /// The owned cells, then the ghost cells. These are the local numbers of the torn cells too.
   std::vector<CellIterator<dim>> cells;
   unsigned int n_owned_cells = 0;
-  /// By active cell index; no_index for artificial cells.
+  /// By active cell index; no_index for the others.
   std::vector<unsigned int> numbers;
   /// At the centres.
   std::vector<SymmetricTensor<2, dim>> mobilities;
+
+  /// What the options' own function gave, by active cell index.
+  BarrierFaces given_barriers;
+  /// Of each of the connections' facings whose cells are both listed.
+  std::vector<double> facing_resistances;
 
   /// Over all ranks: the vertices, those at which the rock differs by more than the contrast, and
   /// the copies of vertices that tearing leaves.
@@ -40,7 +47,8 @@ public:
     return copies[std::size_t{cell} * reference.n_vertices() + vertex];
   }
 
-  /// Of the face of a cell that is not coarser than its neighbour; otherwise 0.
+  /// Of the face of a cell that is not coarser than its neighbour, or the largest on a face that
+  /// overlaps others; otherwise 0.
   double resistance(unsigned int cell, unsigned int face) const {
     return resistances.empty() ? 0. : resistances[std::size_t{cell} * 2 * dim + face];
   }
@@ -49,7 +57,22 @@ public:
   unsigned int cell_behind(unsigned int cell, unsigned int face) const;
 
   /// Tells cells apart, alike on all ranks.
-  std::uint64_t name_of(unsigned int cell) const { return cells[cell]->global_active_cell_index(); }
+  std::uint64_t name_of(unsigned int cell) const {
+    return owners.empty() ? cells[cell]->global_active_cell_index()
+                          : cells[cell]->active_cell_index();
+  }
+
+  unsigned int owner_of(unsigned int cell) const {
+    return owners.empty() ? cells[cell]->subdomain_id() : owners[cells[cell]->active_cell_index()];
+  }
+
+  /// The local numbers of two cells, if both are listed.
+  std::optional<std::array<unsigned int, 2>>
+  numbers_of(const std::array<CellIterator<dim>, 2> &pair) const {
+    const std::array both = {numbers[pair[0]->active_cell_index()],
+                             numbers[pair[1]->active_cell_index()]};
+    return both[0] != no_index && both[1] != no_index ? std::optional(both) : std::nullopt;
+  }
 
 private:
   /// A cell at a vertex.
@@ -59,7 +82,11 @@ private:
   };
 
   void list_cells(const dealii::Triangulation<dim> &triangulation);
-  void ask_for_resistances(const Options &options);
+  std::vector<bool> mark_ghosts(const dealii::Triangulation<dim> &triangulation) const;
+  double given_resistance(const Options &options, const CellIterator<dim> &cell, unsigned int face);
+  void raise_resistance(unsigned int cell, unsigned int face, double value);
+  void find_resistances(const Options &options);
+  void find_facing_resistances(const Options &options);
   bool has_contrast(Range<Corner> corners, double contrast) const;
   void tear_vertex(Range<Corner> corners, const Options &options);
   std::vector<unsigned int> join_neighbors(Range<Corner> corners, bool is_contrast) const;
@@ -67,6 +94,10 @@ private:
 
   std::vector<std::uint64_t> copies;
   std::vector<double> resistances;
+  /// By active cell index, if the triangulation is a shared one with overlaps or links.
+  std::vector<dealii::types::subdomain_id> owners;
+  /// For the vertices of overlaps that resist, a bit for each side of them that has the vertex.
+  std::map<unsigned int, unsigned int> fault_sides;
 };
 
 /// The cell's own number for a vertex of the triangulation; no_index if it has not that vertex.

@@ -4,9 +4,6 @@
 
 namespace dualflux::internal {
 
-/// Resistances by local cell and face.
-using BarrierFaces = std::map<std::pair<unsigned int, unsigned int>, double>;
-
 /// What a TornMesh consists of. The torn triangulation itself derives from this, so that whatever
 /// is built on that triangulation finds its seams, and cannot take them for walls.
 template <int dim>
@@ -19,7 +16,7 @@ struct TornData : std::enable_shared_from_this<TornData<dim>> {
     return data != nullptr ? data->shared_from_this() : nullptr;
   }
 
-  /// Without the faces of cells that are coarser than their neighbours there.
+  /// By local cell, without the faces of cells that are coarser than their neighbours there.
   BarrierFaces barrier_faces() const {
     BarrierFaces faces;
     for (const auto *pieces : {&seams.pieces, &seams.seals})
@@ -27,6 +24,9 @@ struct TornData : std::enable_shared_from_this<TornData<dim>> {
         for (unsigned int side = 0; side < 2 && piece.resistance > 0; ++side)
           if (original_cells[piece.cells[side]]->level() == original_cells[piece.cells[0]]->level())
             faces[{piece.cells[side], seams.shapes[piece.shape].faces[side]}] = piece.resistance;
+    for (const Overlap &overlap : seams.overlaps.items)
+      for (unsigned int side = 0; side < 2 && overlap.resistance > 0; ++side)
+        faces[{overlap.cells[side], overlap.faces[side].number}] = overlap.resistance;
     return faces;
   }
 
@@ -43,8 +43,11 @@ struct TornData : std::enable_shared_from_this<TornData<dim>> {
   /// What it was made from.
   const dealii::Triangulation<dim> *original = nullptr;
   std::unique_ptr<dealii::Mapping<dim>> original_mapping;
-  Tear tear = Tear::none;
-  double contrast = 0;
+  /// Without its function, whose values are kept by the original's active cell index.
+  typename TornMesh<dim>::AdditionalData options;
+  BarrierFaces given_barriers;
+  /// On any rank.
+  bool has_pinched_cells = false;
   /// By the index of a torn cell, which is also its number in a DualData; and the reverse, by the
   /// original's active cell index.
   std::vector<CellIterator<dim>> original_cells;
@@ -53,6 +56,13 @@ struct TornData : std::enable_shared_from_this<TornData<dim>> {
   bool has_original_changed = false;
   boost::signals2::scoped_connection change_listener;
 };
+
+/// Whether a triangulation was torn from one with Connections, whose cubes may be pinched.
+template <int dim>
+bool has_connections(const dealii::Triangulation<dim> &triangulation) {
+  const auto *data = dynamic_cast<const TornData<dim> *>(&triangulation);
+  return data != nullptr && data->options.connections;
+}
 
 /// A triangulation with the vertices that the plan gives, and with the plan's cells in their order.
 /// Of the rest, only TornData::triangulation is filled. Collective.

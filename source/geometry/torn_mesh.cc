@@ -1,5 +1,6 @@
 #include <dualflux/geometry/torn_mesh.h>
 
+#include "geometry/cell_shape.h"
 #include "geometry/mapped_points.h"
 #include "geometry/torn_data.h"
 
@@ -26,8 +27,12 @@ TornMesh<dim>::TornMesh(const dealii::Mapping<dim> &mapping,
 
   torn->original = &triangulation;
   torn->original_mapping = mapping.clone();
-  torn->tear = options.tear;
-  torn->contrast = options.contrast;
+  torn->options = options;
+  torn->options.resistance = nullptr;
+  torn->given_barriers = std::move(plan.given_barriers);
+  torn->has_pinched_cells =
+      plan.communicator.any(options.connections && std::any_of(plan.cells.begin(), plan.cells.end(),
+                                                               internal::is_pinched<dim>));
   torn->original_cells = std::move(plan.cells);
   torn->numbers = std::move(plan.numbers);
   torn->change_listener = triangulation.signals.any_change.connect(

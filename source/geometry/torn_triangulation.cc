@@ -1,6 +1,7 @@
 // Turns a TearPlan into a triangulation and a mapping of deal.II's.
 
 #include "base/compat.h"
+#include "geometry/cell_shape.h"
 #include "geometry/mapped_points.h"
 #include "geometry/torn_data.h"
 
@@ -62,7 +63,7 @@ void describe_owners(const TearPlan<dim> &plan,
     auto &info = description.cell_infos[0].emplace_back();
     info.id = dealii::CellId(name, std::vector<std::uint8_t>()).template to_binary<dim>();
     info.subdomain_id = info.level_subdomain_id =
-        is_real ? plan.cells[c]->subdomain_id() : dealii::numbers::artificial_subdomain_id;
+        is_real ? plan.owner_of(c) : dealii::numbers::artificial_subdomain_id;
     info.manifold_id = dealii::numbers::flat_manifold_id;
     info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
     info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
@@ -75,7 +76,8 @@ void copy_boundary_ids(const TearPlan<dim> &plan, dealii::Triangulation<dim> &to
     const CellIterator<dim> copy(&torn, 0, c);
     for (const unsigned int f : copy->face_indices())
       if (copy->at_boundary(f)) {
-        const bool is_outer = plan.cells[c]->at_boundary(f);
+        // A pinched face is a line, which can lie deep inside the rock.
+        const bool is_outer = plan.cells[c]->at_boundary(f) && has_area<dim>(copy, f);
         const auto id = is_outer ? plan.cells[c]->face(f)->boundary_id() : seam_boundary_id;
         if (is_outer && id == seam_boundary_id)
           refuse("The triangulation is torn already, or has the boundary id ", id,
@@ -83,6 +85,13 @@ void copy_boundary_ids(const TearPlan<dim> &plan, dealii::Triangulation<dim> &to
         copy->face(f)->set_boundary_id(id);
       }
   }
+  for (const auto &facing : plan.connections.facings)
+    for (unsigned int side = 0; side < 2; ++side)
+      if (const unsigned int c = plan.numbers[facing.cells[side]->active_cell_index()];
+          c != no_index)
+        CellIterator<dim>(&torn, 0, c)
+            ->face(facing.faces[side].number)
+            ->set_boundary_id(seam_boundary_id);
 }
 
 /// A polynomial mapping through stored points.

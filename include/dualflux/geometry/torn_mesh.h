@@ -2,6 +2,7 @@
 
 #include <dualflux/base/exceptions.h>
 #include <dualflux/base/mobility.h>
+#include <dualflux/geometry/connections.h>
 
 #include <deal.II/fe/mapping.h>
 
@@ -56,6 +57,14 @@ public:
     /// cells both are asked, and the larger value counts; otherwise only the finer cell is. Under
     /// MPI it is asked for on ghost cells too.
     std::function<double(const CellIterator<dim> &, unsigned int face)> resistance;
+
+    /// Faults, multipliers and links, as create_triangulation() gives them. Overlaps and links need
+    /// a serial or `parallel::shared` triangulation. #resistance is then also asked for all faces
+    /// that overlap, on every rank. With connections, cubes may have edges of no length.
+    std::shared_ptr<const Connections> connections = nullptr;
+
+    /// For the links of #connections.
+    double viscosity = 1;
   };
 
   /// For cells with straight edges. The triangulation may be serial or parallel, and must stay
