@@ -48,7 +48,7 @@ void BridgeTerms<dim>::multiply(unsigned int index, const CellScaling &scaling,
   std::fill(jumps.begin(), jumps.end(), 0.);
   if (product.pressure != nullptr)
     tables.evaluate_jump(product.pressure, jumps.data());
-  const double conductance = conductances[index] * this->mean_factor(contact, scaling);
+  const double conductance = conductances[index] * scaling.mean_factor(contact.cells);
   for (unsigned int q = 0; q < jumps.size(); ++q) {
     const double weight = conductance * tables.rule.weights[q];
     if (product.fluxes != nullptr)

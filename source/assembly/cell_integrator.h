@@ -1,5 +1,6 @@
 #pragma once
 
+#include "geometry/cell_shape.h"
 #include "geometry/dual_data.h"
 
 #include <dualflux/assembly/flow_model.h>
@@ -38,8 +39,7 @@ SymmetricTensor<2, dim> pull_back(const SymmetricTensor<2, dim> &mobility,
 template <int dim>
 Point<dim> just_towards(const CellIterator<dim> &cell, const Point<dim> &x,
                         const Point<dim> &goal) {
-  return x + std::min(1e-3, 1e-11 + 64 * epsilon * x.norm() / cell->minimum_vertex_distance()) *
-                 (goal - x);
+  return x + std::min(1e-3, 1e-11 + 64 * epsilon * x.norm() / least_extent<dim>(cell)) * (goal - x);
 }
 
 /// A point on a cell's boundary, moved so that a field that jumps there gives the cell's own value.
@@ -56,9 +56,11 @@ public:
 
   void reinit(unsigned int cell);
 
-  /// Whether the pulled-back mobility is one tensor on the whole cell, and that tensor.
+  /// Whether the pulled-back mobility is one tensor on the whole cell, and that tensor at a point.
   bool is_uniform() const { return uniform; }
-  const SymmetricTensor<2, dim> &metric() const { return metrics[0]; }
+  const SymmetricTensor<2, dim> &metric(unsigned int q = 0) const {
+    return metrics[uniform ? 0 : q];
+  }
 
   /// At the first point.
   const SymmetricTensor<2, dim> &mobility() const { return mobilities[0]; }

@@ -1,5 +1,8 @@
 #include "assembly/discretization.h"
 
+#include "assembly/link_terms.h"
+#include "assembly/overlap_terms.h"
+
 #include <set>
 
 namespace dualflux::internal {
@@ -207,8 +210,17 @@ void Discretization<dim>::integrate_terms(Bridges with) {
   pressure_sides = std::make_unique<SideTerms<dim>>(data, model, std::move(at_given_pressure));
   terms = {cells.get(), interior_sides.get(), pressure_sides.get()};
   if (data.torn) {
-    seams = std::make_unique<SeamTerms<dim>>(data, model);
+    TraceBounds<dim> bounds(data, model);
+    seams = std::make_unique<SeamTerms<dim>>(data, model, bounds);
     terms.push_back(seams.get());
+    if (data.torn->seams.has_overlaps) {
+      overlaps = std::make_unique<OverlapTerms<dim>>(data, model, bounds);
+      terms.push_back(overlaps.get());
+    }
+    if (data.torn->seams.has_links) {
+      links = std::make_unique<LinkTerms<dim>>(data, model);
+      terms.push_back(links.get());
+    }
   }
   if (data.torn && data.torn->seams.has_contacts && with == Bridges::included) {
     bridges = std::make_unique<BridgeTerms<dim>>(data, model);

@@ -59,6 +59,8 @@ public:
   /// Null unless the mesh is torn, and has contacts.
   std::unique_ptr<SeamTerms<dim>> seams;
   std::unique_ptr<BridgeTerms<dim>> bridges;
+  /// Null unless it has such connections.
+  std::unique_ptr<TermList> overlaps, links;
 
   /// Of all ranks, in ascending order.
   std::vector<dealii::types::boundary_id> boundary_ids;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "assembly/dense_kernels.h"
-#include "assembly/local_terms.h"
+#include "assembly/node_pairs.h"
 
 namespace dualflux::internal {
 
@@ -73,6 +73,23 @@ public:
     return drop;
   }
 
+  const NodePairs &node_pairs() const {
+    if (!pairs.empty())
+      return pairs;
+    std::vector<unsigned int> dofs(std::size_t{2} * n_dofs);
+    std::iota(dofs.begin(), dofs.end(), 0U);
+    const auto jump = [&](std::size_t i, std::size_t q) {
+      return i < n_dofs ? tables[0][value][q * n_dofs + i]
+                        : -tables[1][value][q * n_dofs + i - n_dofs];
+    };
+    return pairs = pair_nodes(dofs, [&](std::size_t i, std::size_t j) {
+             double sum = 0;
+             for (unsigned int q = 0; q < rule.size(); ++q)
+               sum += rule.weights[q] * jump(i, q) * jump(j, q);
+             return sum;
+           });
+  }
+
   const SeamRule<dim> rule;
   /// For each portion, [v] of a degree-one function at its corner of the shape.
   Lists<Weighted> corner_jumps;
@@ -80,6 +97,7 @@ public:
 private:
   unsigned int n_dofs;
   DenseKernels kernels;
+  mutable NodePairs pairs;
   std::array<std::array<std::vector<double>, dim + 1>, 2> tables;
 };
 
@@ -93,13 +111,8 @@ public:
 
   void describe(unsigned int index, LocalTerm &term) const final {
     const Joint &joint = joints.items[index];
-    const auto &portions = shapes[joint.shape].portions;
-    term.set_cells(data, joint.cells);
-    term.n_links = portions.size();
-    for (unsigned int p = 0; p < portions.size(); ++p)
-      term.links[p] = {data.volumes_of(joint.cells[0])[portions[p][0]],
-                       data.volumes_of(joint.cells[1])[portions[p][1]],
-                       index < faces.size() ? faces[index][p] : no_index};
+    term.set_links(data, joint.cells, shapes[joint.shape].portions,
+                   index < faces.size() ? faces[index].data() : nullptr);
   }
 
   Range<Weighted> vertex_drop(unsigned int index, unsigned int link) const final {
@@ -111,31 +124,22 @@ public:
     return {portion[0], portion[1]};
   }
 
+  NodePairs node_pairs(unsigned int index) const final {
+    return tables[joints.items[index].shape]->node_pairs();
+  }
+
   LinkValues jump_conductances(unsigned int index, const CellScaling &scaling) const final {
-    LinkValues fluxes = {};
-    multiply(index, scaling, {unit_jump.data(), nullptr, nullptr, fluxes.data()});
-    // Interpolating a rough coefficient could make a portion's flux negative.
-    for (double &flux : fluxes)
-      flux = std::abs(flux);
-    return fluxes;
+    return fluxes_of_unit_jump(index, scaling, data.dofs_per_cell);
   }
 
 protected:
   JointTerms(const DualData<dim> &data, const JointList<JointType> &joints,
              const std::vector<typename DualData<dim>::PortionFaces> &faces)
       : data(data), joints(joints), shapes(data.torn->seams.shapes), faces(faces),
-        tables(shapes.size()), unit_jump(std::size_t{2} * data.dofs_per_cell, 0.) {
-    std::fill_n(unit_jump.begin(), data.dofs_per_cell, 1.);
+        tables(shapes.size()) {
     for (const Joint &joint : joints.items)
       if (!tables[joint.shape])
         tables[joint.shape] = std::make_unique<JointTables<dim>>(data, shapes[joint.shape]);
-  }
-
-  /// In two-phase flow, the harmonic mean of the two cells' factors.
-  static double mean_factor(const Joint &joint, const CellScaling &scaling) {
-    return scaling.mobility_factors.empty()
-               ? 1.
-               : 2 / (1 / scaling.factor(joint.cells[0]) + 1 / scaling.factor(joint.cells[1]));
   }
 
   const DualData<dim> &data;
@@ -144,9 +148,6 @@ protected:
   const std::vector<typename DualData<dim>::PortionFaces> &faces;
   /// By shape; null for those that the joints do not have.
   std::vector<std::unique_ptr<const JointTables<dim>>> tables;
-
-private:
-  std::vector<double> unit_jump;
 };
 
 } // namespace dualflux::internal

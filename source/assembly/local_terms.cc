@@ -25,4 +25,16 @@ void TermList::get_flux_rows(unsigned int index, const LocalTerm &term, const Ce
   }
 }
 
+LinkValues TermList::fluxes_of_unit_jump(unsigned int index, const CellScaling &scaling,
+                                         unsigned int dofs_per_cell) const {
+  boost::container::small_vector<double, 128> jump(std::size_t{2} * dofs_per_cell, 0.);
+  std::fill_n(jump.begin(), dofs_per_cell, 1.);
+  LinkValues fluxes = {};
+  multiply(index, scaling, {jump.data(), nullptr, nullptr, fluxes.data()});
+  // Interpolating a rough coefficient could make a portion's flux negative.
+  for (double &flux : fluxes)
+    flux = std::abs(flux);
+  return fluxes;
+}
+
 } // namespace dualflux::internal

@@ -25,6 +25,10 @@ struct CellScaling {
   double factor(unsigned int cell) const {
     return mobility_factors.empty() ? 1. : mobility_factors[cell];
   }
+  /// The harmonic mean.
+  double mean_factor(const std::array<unsigned int, 2> &cells) const {
+    return mobility_factors.empty() ? 1. : 2 / (1 / factor(cells[0]) + 1 / factor(cells[1]));
+  }
   double density(unsigned int cell, double of_model) const {
     return densities.empty() ? of_model : densities[cell];
   }
@@ -42,6 +46,13 @@ struct Link {
 /// The edges of a hexahedron.
 constexpr unsigned int max_links_per_term = 12;
 using LinkValues = std::array<double, max_links_per_term>;
+
+/// Two unknowns of a term, by their positions in it, and a weight.
+struct NodePair {
+  unsigned int first, second;
+  double weight;
+};
+using NodePairs = std::vector<NodePair>;
 
 /// Where a term acts.
 struct LocalTerm {
@@ -61,8 +72,15 @@ struct LocalTerm {
     dofs = data.dof_range(cell);
   }
 
-  template <int dim>
-  void set_cells(const DualData<dim> &data, const std::array<unsigned int, 2> &both) {
+  /// Two cells, and a link for each pair of their vertices. The faces are null for a term of the
+  /// halo.
+  template <int dim, typename VertexPairs>
+  void set_links(const DualData<dim> &data, const std::array<unsigned int, 2> &both,
+                 const VertexPairs &vertices, const unsigned int *faces) {
+    n_links = vertices.size();
+    for (unsigned int l = 0; l < n_links; ++l)
+      links[l] = {data.volumes_of(both[0])[vertices[l][0]],
+                  data.volumes_of(both[1])[vertices[l][1]], faces != nullptr ? faces[l] : no_index};
     cells = both;
     n_cells = 2;
     joined.resize(std::size_t{2} * data.dofs_per_cell);
@@ -140,6 +158,10 @@ public:
     return {};
   }
 
+  /// Pairs whose Σ weight (v_first - v_second)² is near the mean of [v]². Only for terms with two
+  /// cells.
+  virtual NodePairs node_pairs(unsigned int /*index*/) const { return {}; }
+
   virtual void multiply(unsigned int index, const CellScaling &scaling,
                         const LocalProduct &product) const = 0;
 
@@ -152,6 +174,11 @@ public:
                                   unsigned int count, double *rows) const;
   virtual void get_flux_rows(unsigned int index, const LocalTerm &term, const CellScaling &scaling,
                              double *rows) const;
+
+protected:
+  /// jump_conductances(), by multiply().
+  LinkValues fluxes_of_unit_jump(unsigned int index, const CellScaling &scaling,
+                                 unsigned int dofs_per_cell) const;
 };
 
 /// The loop of TermList::apply(). As a template on a final class, it has no virtual calls.

@@ -123,6 +123,8 @@ SystemVector rows_beside_fixed_dofs(const DualData<dim> &data) {
   if (data.torn) {
     mark_both(data.torn->seams.pieces);
     mark_both(data.torn->seams.contacts);
+    mark_both(data.torn->seams.overlaps);
+    mark_both(data.torn->seams.links);
   }
   for (unsigned int i = 0; i < data.masters.size(); ++i)
     for (const Weighted &master : data.masters[i])

@@ -6,7 +6,7 @@ namespace dualflux::internal {
 
 template <int dim>
 SeamTerms<dim>::SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model,
-                          bool between_ghosts)
+                          TraceBounds<dim> &bounds, bool between_ghosts)
     : JointTerms<dim, SeamPiece>(data, data.torn->seams.pieces, data.seam_faces), model(model),
       reference_areas(this->shapes.size()),
       jumps(dealii::Utilities::pow(data.element.degree + 1, dim - 1)), slopes(jumps), work(jumps) {
@@ -19,19 +19,12 @@ SeamTerms<dim>::SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model
         reference_areas[shape].push_back(element.norm());
     }
 
-  TraceBounds<dim> bounds(data, model);
-  std::vector<std::optional<CellAtSeam<dim>>> known(data.cells.size());
-  const auto cell_at_seam = [&](unsigned int cell) {
-    if (!known[cell])
-      known[cell] = bounds.of_cell(cell);
-    return &*known[cell];
-  };
   const std::size_t count = between_ghosts ? this->joints.items.size() : this->joints.n_with_halo;
   pieces.reserve(count);
   coefficients.items.reserve(count);
   for (std::size_t index = 0; index < count; ++index) {
     const SeamPiece &piece = this->joints.items[index];
-    add_piece(piece, {cell_at_seam(piece.cells[0]), cell_at_seam(piece.cells[1])},
+    add_piece(piece, {&bounds.of_cell(piece.cells[0]), &bounds.of_cell(piece.cells[1])},
               mapped.at(piece.shape));
   }
 }
@@ -84,16 +77,12 @@ inline auto SeamTerms<dim>::weights_at(unsigned int index, unsigned int q,
                                        const CellScaling &scaling) const -> Weights {
   const SeamPiece &piece = this->joints.items[index];
   const Coefficients &point = at(index, q);
-  const double first = point.sides[0].resistivity / scaling.factor(piece.cells[0]);
-  const double second = point.sides[1].resistivity / scaling.factor(piece.cells[1]);
-  const double mean = 1 / (first + second);
-  const double penalty = mean * (mean * first * pieces[index].stiffnesses[0] +
-                                 mean * second * pieces[index].stiffnesses[1]);
-  if (piece.resistance == 0)
-    return {point.stretch, mean, penalty, 1., 0.};
-  const double resistance = piece.resistance / this->mean_factor(piece, scaling);
-  const double damped = 1 / (1 / resistance + penalty);
-  return {point.stretch, mean, penalty, 1 / (1 + penalty * resistance), damped};
+  return {{{point.sides[0].resistivity, point.sides[1].resistivity},
+           pieces[index].stiffnesses,
+           piece.resistance,
+           piece.cells,
+           scaling},
+          point.stretch};
 }
 
 template <int dim>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "assembly/joint_terms.h"
+#include "assembly/seam_weights.h"
 
 #include <dualflux/assembly/flow_model.h>
 
@@ -8,6 +9,8 @@ namespace dualflux::internal {
 
 template <int dim>
 struct CellAtSeam;
+template <int dim>
+class TraceBounds;
 
 /// One term for each seam piece, from the symmetric weighted interior penalty method, with the
 /// seam's own resistance R in series.
@@ -27,7 +30,8 @@ template <int dim>
 class SeamTerms final : public JointTerms<dim, SeamPiece> {
 public:
   /// With `between_ghosts`, the pieces beyond the halo can be evaluated too.
-  SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model, bool between_ghosts = false);
+  SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model, TraceBounds<dim> &bounds,
+            bool between_ghosts = false);
 
   void multiply(unsigned int index, const CellScaling &scaling,
                 const LocalProduct &product) const override;
@@ -64,10 +68,8 @@ private:
     /// By side, a bit for each reference derivative that enters.
     std::array<unsigned char, 2> directions;
   };
-  struct Weights {
-    double area, mean, penalty;
-    /// 1 / (1 + σR), and R times that.
-    double damping, damped_resistance;
+  struct Weights : SeamWeights {
+    double area = 0;
   };
 
   void add_piece(const SeamPiece &piece, const std::array<const CellAtSeam<dim> *, 2> &cells,

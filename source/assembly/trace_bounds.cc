@@ -10,7 +10,7 @@ TraceBounds<dim>::TraceBounds(const DualData<dim> &data, const FlowModel<dim> &m
       stiffness(data, model,
                 WeakForm<dim>::stiffness(data, data.reference.cell_rule(data.element.degree + 1))),
       inner_rule(data.reference.cell_rule(2)), on_faces(data.mapped({})),
-      inside(data.mapped(inner_rule.points)) {
+      inside(data.mapped(inner_rule.points)), examined(data.cells.size()) {
   for (const SubCell<dim> &sub_cell : data.reference.sub_cells)
     for (unsigned int axis = 0; axis < dim; ++axis) {
       const SurfaceRule<dim> side = sub_cell.side_rule(axis, 0, data.element.degree + 1);
@@ -30,7 +30,13 @@ TraceBounds<dim>::TraceBounds(const DualData<dim> &data, const FlowModel<dim> &m
 }
 
 template <int dim>
-CellAtSeam<dim> TraceBounds<dim>::of_cell(unsigned int cell) {
+const CellAtSeam<dim> &TraceBounds<dim>::of_cell(unsigned int cell) {
+  std::optional<CellAtSeam<dim>> &known = examined[cell];
+  return known ? *known : known.emplace(examine(cell));
+}
+
+template <int dim>
+CellAtSeam<dim> TraceBounds<dim>::examine(unsigned int cell) {
   stiffness.reinit(cell);
   on_faces.reinit(data.cells[cell]);
   inside.reinit(data.cells[cell]);
@@ -41,7 +47,7 @@ CellAtSeam<dim> TraceBounds<dim>::of_cell(unsigned int cell) {
   double volume = 0;
   for (unsigned int q = 0; q < inside.size(); ++q)
     volume += inner_rule.weights[q] * inside.determinant(q);
-  std::array<double, std::size_t{2} *dim> depths = {};
+  FaceValues depths = {};
   for (unsigned int q = 0; q < on_faces.size(); ++q)
     depths[faces[q]] += on_faces.area(q, rule.areas[q]).norm();
   const unsigned int n_faces = data.cells[cell]->n_faces();
@@ -55,15 +61,15 @@ CellAtSeam<dim> TraceBounds<dim>::of_cell(unsigned int cell) {
       is_box = is_box &&
                std::abs(metric[i][j]) <= 1e-9 * std::sqrt(metric[i][i]) * std::sqrt(metric[j][j]);
   const double r = data.element.degree;
-  const double tau = is_box ? r * (r + 1) : trace_constant(cell, result, depths);
+  const FaceValues taus = is_box ? FaceValues() : trace_constants(cell, result, depths);
   for (unsigned int f = 0; f < n_faces; ++f)
-    result.stiffnesses[f] = 4 * r * tau / (r + 1) / depths[f];
+    result.stiffnesses[f] = 4 * r * (is_box ? r : taus[f] / (r + 1)) / depths[f];
   return result;
 }
 
 template <int dim>
-double TraceBounds<dim>::trace_constant(unsigned int cell, const CellAtSeam<dim> &known,
-                                        const std::array<double, std::size_t{2} * dim> &depths) {
+auto TraceBounds<dim>::trace_constants(unsigned int cell, const CellAtSeam<dim> &known,
+                                       const FaceValues &depths) -> FaceValues {
   const Eigen::Index n = data.dofs_per_cell;
   Eigen::MatrixXd energy = Eigen::MatrixXd::Zero(n, n);
   stiffness.add_matrix(energy.data());
@@ -91,11 +97,23 @@ double TraceBounds<dim>::trace_constant(unsigned int cell, const CellAtSeam<dim>
   if (cholesky.info() != Eigen::Success)
     refuse("The cell at ", describe(iterator->center()),
            " is too distorted to have a seam. Repair or refine the mesh there, or do not tear it.");
-  const Eigen::MatrixXd scaled = cholesky.matrixL().solve(traces.bottomRows(n - 1));
+  Eigen::MatrixXd scaled = cholesky.matrixL().solve(traces.bottomRows(n - 1));
+  FaceValues taus = {};
+  for (unsigned int q = 0; q < on_faces.size(); ++q)
+    taus[faces[q]] += scaled.col(q).squaredNorm();
+  const double usual = 4 * *std::min_element(taus.begin(), taus.begin() + iterator->n_faces());
+  for (double &tau : taus)
+    tau = std::max(tau / usual, 1.);
+  for (unsigned int q = 0; q < on_faces.size(); ++q)
+    scaled.col(q) /= std::sqrt(taus[faces[q]]);
   const Eigen::MatrixXd form = scaled * scaled.transpose();
-  return Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(form, Eigen::EigenvaluesOnly)
-      .eigenvalues()
-      .maxCoeff();
+  const double largest =
+      Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(form, Eigen::EigenvaluesOnly)
+          .eigenvalues()
+          .maxCoeff();
+  for (double &tau : taus)
+    tau *= largest;
+  return taus;
 }
 
 template class TraceBounds<2>;

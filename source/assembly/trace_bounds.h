@@ -20,18 +20,23 @@ struct CellAtSeam {
 /// Let τ be the least number with Σ_faces h ∫ (n·Λ∇v)² / n·Λn ≤ τ ∫ Λ∇v·∇v for all v on the cell.
 /// Any c above τ keeps A definite. On a box with Λ along its axes τ = r (r + 1), and c = 4 r²,
 /// which gave the best rates on SPE10 that leave a margin of two. Other cells get the same margin,
-/// c = 4 r τ / (r + 1), with τ from their generalised eigenvalue problem.
+/// c = 4 r τ / (r + 1), with τ from their generalised eigenvalue problem. A face that is
+/// nearly pinched counts less in the sum and gets the larger c, so that the others keep theirs.
 template <int dim>
 class TraceBounds {
 public:
   TraceBounds(const DualData<dim> &data, const FlowModel<dim> &model);
 
-  /// Of an owned or ghost cell.
-  CellAtSeam<dim> of_cell(unsigned int cell);
+  /// Of an owned or ghost cell. Each is computed once.
+  const CellAtSeam<dim> &of_cell(unsigned int cell);
 
 private:
-  double trace_constant(unsigned int cell, const CellAtSeam<dim> &known,
-                        const std::array<double, std::size_t{2} * dim> &depths);
+  using FaceValues = std::array<double, std::size_t{2} * dim>;
+
+  CellAtSeam<dim> examine(unsigned int cell);
+  /// τ for each face.
+  FaceValues trace_constants(unsigned int cell, const CellAtSeam<dim> &known,
+                             const FaceValues &depths);
 
   const DualData<dim> &data;
   const FlowModel<dim> &model;
@@ -42,6 +47,7 @@ private:
   std::vector<Eigen::Matrix<double, Eigen::Dynamic, dim>> gradients;
   const VolumeRule<dim> inner_rule;
   MappedPoints<dim> on_faces, inside;
+  std::vector<std::optional<CellAtSeam<dim>>> examined;
 };
 
 } // namespace dualflux::internal

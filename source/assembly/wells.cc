@@ -185,7 +185,8 @@ void add_well(const DualData<dim> &data, const FlowModel<dim> &model,
   if (found.empty())
     refuse("Well '", well.name, "' at ", describe(well.position),
            " lies outside the domain, or in a cell that was removed from it. Move it into a "
-           "permeable cell.");
+           "permeable cell.",
+           dim == 3 && well.position[dim - 1] > 0 ? " In a deck, z is the negative depth." : "");
   double total = 0;
   double &inside = loads.shares_inside.emplace_back(0.);
   for (const auto &[q, point] : found) {

@@ -233,6 +233,8 @@ Nonconformity measure_nonconformity(const FlowState<dim> &state, const FlowState
                                     const DistributedVector &conforming) {
   const DualData<dim> &data = state.data;
   const Mobility<dim> &mobility = state.discretization.model.mobility;
+  const Tensor<1, dim> pull =
+      state.discretization.model.density * state.discretization.model.gravity;
   Nonconformity sums;
   sums.squares.assign(data.n_owned_cells, 0.);
   data.communicator.together([&] {
@@ -251,7 +253,7 @@ Nonconformity measure_nonconformity(const FlowState<dim> &state, const FlowState
         const Tensor<1, dim> gradient = closed.gradient(q);
         const Tensor<1, dim> difference = torn.gradient(q) - gradient;
         sums.squares[c] += weight * (difference * (tensor * difference));
-        sums.energy += weight * (gradient * (tensor * gradient));
+        sums.energy += weight * ((gradient - pull) * (tensor * (gradient - pull)));
       }
     }
     add_barrier_terms(flux_source, conforming, sums);

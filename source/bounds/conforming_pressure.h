@@ -26,7 +26,7 @@ struct Nonconformity {
   std::vector<double> squares;
   /// The sum of those over all ranks.
   double total = 0;
-  /// ‖Λ^½ ∇s‖² + ∫ [s]² / R, and ∫ R (σ·n)², over all ranks.
+  /// ‖Λ^½ (∇s - ρg)‖² + ∫ [s]² / R, and ∫ R (σ·n)², over all ranks.
   double energy = 0;
   double barrier_dissipation = 0;
 };

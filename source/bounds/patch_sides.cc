@@ -121,7 +121,8 @@ void PatchSides<dim>::describe_cell_face(SubCellProblem<dim> &problem, unsigned 
   const unsigned int vertex = problem.vertex;
   const SubCell<dim> &sub_cell = data.reference.sub_cells[vertex];
   const unsigned int face = sub_cell.cell_face[axis];
-  if (cell->at_boundary(face)) {
+  const bool is_seam = data.cells[problem.cell]->face(face)->boundary_id() == seam_boundary_id;
+  if (cell->at_boundary(face) && !is_seam) {
     if (state.discretization.has_given_pressure(problem.cell, face))
       side.kind = PatchSide::Kind::open;
     else if (const auto *outflow =
@@ -129,8 +130,8 @@ void PatchSides<dim>::describe_cell_face(SubCellProblem<dim> &problem, unsigned 
       set_outflow(problem, axis, *outflow);
     return;
   }
-  if (data.cells[problem.cell]->at_boundary(face) &&
-      !seams->is_inside_volume(problem.cell, vertex, axis)) {
+  if (is_seam &&
+      (cell->at_boundary(face) || !seams->is_inside_volume(problem.cell, vertex, axis))) {
     problem.parameters.segment(2 * axis * space.per_side, space.per_side) =
         seams->trace(problem.cell, vertex, axis);
     return;

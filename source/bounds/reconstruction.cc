@@ -118,6 +118,8 @@ Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow,
   const auto &wells = state->discretization.model.wells;
   if (std::any_of(wells.begin(), wells.end(), [](const Well<dim> &well) { return well.rate != 0; }))
     obstacle = "the energy of a well is infinite";
+  else if (!geometric_obstacle(data).empty())
+    obstacle = geometric_obstacle(data);
   else if (!boundary.pressure_is_resolved)
     obstacle = "the elements cannot represent the boundary pressure exactly";
   else if (!boundary.outflow_is_resolved)
@@ -179,12 +181,14 @@ void Reconstruction<dim>::offer_pressure(const DistributedVector &pressure) {
 /// of σ / Q², by Thomson's.
 template <int dim>
 void Reconstruction<dim>::bound_rate(double sigma_squared, double pressure_energy) {
+  // Two rules can be closer to each other than to the truth.
+  const double margin = 1 + 3 * quadrature_error;
+  dissipation = margin * sigma_squared;
+  least_pressure_energy = std::min(least_pressure_energy, margin * pressure_energy);
   if (pressure_drop == 0)
     return;
   if (!rate_bounds)
     rate_bounds = RateBounds{0, infinity};
-  // Two rules can be closer to each other than to the truth.
-  const double margin = 1 + 3 * quadrature_error;
   offer_rate_bounds({sigma_squared > 0 ? rate / sigma_squared * rate * pressure_drop / margin : 0.,
                      margin * pressure_energy / pressure_drop});
 }
@@ -239,6 +243,15 @@ template <int dim>
 Eigen::VectorXd Reconstruction<dim>::coefficients(unsigned int cell, unsigned int vertex) const {
   return space.expand(&parameters[(std::size_t{cell} * data.reference.n_vertices() + vertex) *
                                   space.n_parameters()]);
+}
+
+template <int dim>
+Eigen::VectorXd Reconstruction<dim>::values_on_unit_cube(unsigned int cell,
+                                                         unsigned int vertex) const {
+  const Eigen::Index n = space.n_parameters();
+  return space.values *
+         Eigen::VectorXd::Map(
+             &parameters[(std::size_t{cell} * data.reference.n_vertices() + vertex) * n], n);
 }
 
 template <int dim>

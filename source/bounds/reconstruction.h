@@ -31,6 +31,9 @@ public:
   /// The nodal coefficients of σ on the unit cube of an owned sub-cell.
   Eigen::VectorXd coefficients(unsigned int cell, unsigned int vertex) const;
 
+  /// Its components there at the points of the space's rule.
+  Eigen::VectorXd values_on_unit_cube(unsigned int cell, unsigned int vertex) const;
+
   Tensor<1, dim> value(const Location<dim> &location) const;
 
   const std::shared_ptr<const FlowState<dim>> state, flux_source;
@@ -42,6 +45,10 @@ public:
   double energy_norm = 0;
   std::string obstacle;
   std::optional<RateBounds> rate_bounds;
+  /// With the barriers' parts and a margin for the quadrature: ‖Λ^-½ σ‖², and the least
+  /// ‖Λ^½ (∇s - ρg)‖² of any s so far.
+  double dissipation = infinity;
+  double least_pressure_energy = infinity;
   Point<dim> worst_position;
   /// ‖Λ^-½ σ‖² and ‖Λ^-½ u‖² on each volume, with ghost entries.
   DistributedVector sigma_energies, velocity_energies;
@@ -65,6 +72,16 @@ private:
   /// Of σ.
   double rate = 0;
 };
+
+/// Why no flow on this mesh has guaranteed bounds; empty if it may.
+template <int dim>
+std::string geometric_obstacle(const DualData<dim> &data) {
+  if (data.torn && (data.torn->seams.has_overlaps || data.torn->seams.has_links))
+    return "cells are joined by faces that do not match, or by links";
+  return data.torn && data.torn->has_pinched_cells
+             ? "the energy of pinched cells cannot be integrated exactly"
+             : "";
+}
 
 /// The state itself, unless it has bridges or equilibrated fluxes, which no pressure's gradient
 /// has. Then the flow without them, and the iterations that it took are added. Collective.

@@ -1,5 +1,6 @@
 #include "bounds/seam_traces.h"
 
+#include "assembly/overlap_terms.h"
 #include "assembly/source_rule.h"
 #include "base/multilinear.h"
 
@@ -7,10 +8,13 @@ namespace dualflux::internal {
 
 template <int dim>
 SeamTraces<dim>::SeamTraces(const FlowState<dim> &flow, const CubeFluxSpace<dim> &space)
-    : terms(flow.data, flow.discretization.model, true), data(flow.data),
+    : data(flow.data),
       traces(Eigen::MatrixXd::Zero(space.per_side, side_number(data.cells.size(), 0, 0))),
       inside_volume(traces.cols(), false) {
   const Seams<dim> &seams = data.torn->seams;
+  TraceBounds<dim> bounds(data, flow.discretization.model);
+  const SeamTerms<dim> terms(data, flow.discretization.model, bounds, true);
+  add_overlaps(flow, bounds);
   std::map<std::array<unsigned int, 3>, Restriction> restrictions;
   Eigen::VectorXd rates(space.per_side);
   for (unsigned int index = 0; index < seams.pieces.items.size(); ++index) {
@@ -28,6 +32,29 @@ SeamTraces<dim>::SeamTraces(const FlowState<dim> &flow, const CubeFluxSpace<dim>
         traces.col(number).noalias() = found->second.matrix * rates;
         inside_volume[number] = data.volumes_of(piece.cells[0])[vertices[0]] ==
                                 data.volumes_of(piece.cells[1])[vertices[1]];
+      }
+  }
+}
+
+template <int dim>
+void SeamTraces<dim>::add_overlaps(const FlowState<dim> &flow, TraceBounds<dim> &bounds) {
+  const OverlapTerms<dim> terms(data, flow.discretization.model, bounds, true);
+  const std::vector<Overlap> &overlaps = data.torn->seams.overlaps.items;
+  LocalTerm term;
+  std::vector<double> differences(std::size_t{2} * data.dofs_per_cell);
+  for (unsigned int index = 0; index < overlaps.size(); ++index) {
+    terms.describe(index, term);
+    read_differences(flow.pressure.begin(), term.dofs, differences.data());
+    LinkValues fluxes = {};
+    terms.multiply(index, flow.scaling,
+                   {differences.data(), nullptr, nullptr, fluxes.data(), Data::included});
+    for (unsigned int l = 0; l < term.n_links; ++l)
+      for (unsigned int side = 0; side < 2; ++side) {
+        const unsigned int vertex = overlaps[index].portions[l][side];
+        const unsigned int axis =
+            data.reference.sub_cells[vertex].axis_towards(overlaps[index].faces[side].number);
+        traces.col(side_number(term.cells[side], vertex, axis)).array() +=
+            side == 0 ? fluxes[l] : -fluxes[l];
       }
   }
 }

@@ -22,9 +22,10 @@ public:
     return traces.col(side_number(cell, vertex, axis));
   }
 
-  const SeamTerms<dim> terms;
-
 private:
+  /// An overlap's portion gives each of its two sides an even trace.
+  void add_overlaps(const FlowState<dim> &flow, TraceBounds<dim> &bounds);
+
   /// From the rates at a piece's points to the trace on one sub-cell's side.
   struct Restriction {
     unsigned int axis;

@@ -30,6 +30,28 @@ PressureRanges given_pressure_ranges(const Discretization<dim> &discretization,
   return ranges;
 }
 
+namespace {
+
+template <int dim>
+double largest_gravity_flux(const SystemOperator<dim> &system) {
+  double largest = largest_magnitude(system.gravity_fluxes());
+  if (!system.data.torn || !system.data.torn->options.connections)
+    return largest;
+  // In a period of one cell, what leaves through a face returns through the same one.
+  const std::vector<double> level(system.data.dofs_per_cell, 0.);
+  for (unsigned int c = 0; c < system.data.n_owned_cells; ++c) {
+    LinkValues fluxes = {};
+    static_cast<const TermList &>(*system.discretization->cells)
+        .multiply(c, system.scaling,
+                  {level.data(), nullptr, nullptr, fluxes.data(), Data::included});
+    for (const double flux : fluxes)
+      largest = std::max(largest, std::abs(flux));
+  }
+  return largest;
+}
+
+} // namespace
+
 template <int dim>
 FlowState<dim>::FlowState(const SystemOperator<dim> &system,
                           const DistributedVector &owned_pressure)
@@ -40,7 +62,7 @@ FlowState<dim>::FlowState(const SystemOperator<dim> &system,
   pressure.update_ghost_values();
   multiplier.update_ghost_values();
   if (discretization.model.gravity.norm() > 0)
-    least_throughput = 1e-3 * data.communicator.max(largest_magnitude(system.gravity_fluxes()));
+    least_throughput = 1e-3 * data.communicator.max(largest_gravity_flux(system));
 
   const PressureRanges ranges = given_pressure_ranges(discretization, pressure);
   bool drives = data.has_periodicity || largest_magnitude(discretization.loads.carried) > 0 ||

@@ -1,8 +1,10 @@
 #include <dualflux/flow/adaptivity.h>
 
 #include "assembly/discretization.h"
+#include "base/compat.h"
 #include "flow/best_rate_bounds.h"
 #include "flow/sharpest_velocity.h"
+#include "geometry/cell_shape.h"
 #include "geometry/inherited_barriers.h"
 
 #include <deal.II/distributed/tria.h>
@@ -38,7 +40,7 @@ std::vector<double> refinable_errors(const AdaptiveResult<dim> &result, int deep
                             std::any_of(wells.begin(), wells.end(),
                                         [&](const Well<dim> &well) { return is_near(well, cell); });
     if (!is_at_well && cell->level() < int{max_cell_level<dim>} &&
-        cell->minimum_vertex_distance() > 1e-7 * cell->center().norm())
+        least_extent<dim>(cell) > 1e-7 * cell->center().norm())
       errors[cell->active_cell_index()] = std::pow(indicators[cell->active_cell_index()], 2);
   }
   return errors;
@@ -77,10 +79,12 @@ double bulk_threshold(const std::vector<double> &errors, double fraction,
 
 template <int dim>
 void refine_above(dealii::Triangulation<dim> &triangulation, const std::vector<double> &errors,
-                  double threshold) {
+                  double threshold, const dealii::Triangulation<dim> &original) {
   for (const auto &cell : triangulation.active_cell_iterators())
     if (errors[cell->active_cell_index()] >= threshold)
       cell->set_refine_flag();
+  if (is_shared(original))
+    share_refine_flags(triangulation, Communicator(compat::communicator_of(original)));
   triangulation.execute_coarsening_and_refinement();
 }
 
@@ -97,7 +101,7 @@ GlobalIndex unknowns_when_torn(const Discretization<dim> &discretization,
            dealii::unit_symmetric_tensor<dim>();
   };
   const TornMesh<dim> trial(copy, Mobility<dim>::of_cell(inherited),
-                            with_barriers_of(torn, torn->tear));
+                            with_barriers_of(torn, torn->options.tear));
   dealii::DoFHandler<dim> dof_handler(trial.get_triangulation());
   dof_handler.distribute_dofs(discretization.data.element);
   return dof_handler.n_dofs();
@@ -117,9 +121,10 @@ GlobalIndex unknowns_after(const Discretization<dim> &discretization,
   else
     copy = std::make_unique<dealii::Triangulation<dim>>();
   copy->copy_triangulation(original);
-  refine_above(*copy, errors, threshold);
+  refine_above(*copy, errors, threshold, original);
   if (data.torn)
-    return unknowns_when_torn(discretization, *copy);
+    return static_cast<GlobalIndex>(
+        data.communicator.max(unknowns_when_torn(discretization, *copy)));
   dealii::DoFHandler<dim> dof_handler(*copy);
   dof_handler.distribute_dofs(data.element);
   return dof_handler.n_dofs();
@@ -164,8 +169,10 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
       dynamic_cast<dealii::parallel::TriangulationBase<dim> *>(&triangulation) != nullptr;
   const bool uses_p4est =
       dynamic_cast<dealii::parallel::distributed::Triangulation<dim> *>(&triangulation) != nullptr;
-  if (!triangulation.all_reference_cells_are_hyper_cube() || is_parallel != uses_p4est)
-    internal::refuse("Adaptive refinement needs a serial or parallel::distributed triangulation of "
+  if (!triangulation.all_reference_cells_are_hyper_cube() ||
+      is_parallel != (uses_p4est || internal::is_shared(triangulation)))
+    internal::refuse("Adaptive refinement needs a serial, parallel::shared or "
+                     "parallel::distributed triangulation of "
                      "cubes. Convert simplices with split_into_cubes().");
   if (!(settings.error_fraction > 0 && settings.error_fraction <= 1))
     internal::refuse("The error fraction is ", settings.error_fraction,
@@ -196,7 +203,7 @@ solve_adaptively(dealii::Triangulation<dim> &triangulation,
       if (!threshold)
         return result;
     }
-    internal::refine_above(triangulation, errors, *threshold);
+    internal::refine_above(triangulation, errors, *threshold, triangulation);
   }
 }
 

@@ -80,7 +80,7 @@ void add_untorn_bounds(const DarcyProblem<dim> &problem, Reconstruction<dim> &bo
   const TornData<dim> &torn = *data.torn;
   const FlowModel<dim> &model = bounds.state->discretization.model;
   std::optional<TornMesh<dim>> at_barriers;
-  if (torn.seams.has_barriers)
+  if (torn.seams.has_barriers || torn.options.connections)
     at_barriers.emplace(*torn.original_mapping, *torn.original, model.mobility,
                         with_barriers_of(data.torn, Tear::none));
   DarcyProblem<dim> untorn(at_barriers ? at_barriers->get_mapping() : *torn.original_mapping,
@@ -127,7 +127,7 @@ sharpest_reconstruction(const DarcyProblem<dim> &problem,
   const bool has_all_pressures =
       !state->discretization.model.pressures.empty() ||
       std::all_of(parts.begin(), parts.end(), [](const Component &part) { return part.is_closed; });
-  if (torn && torn->tear != Tear::none && has_all_pressures) {
+  if (torn && torn->options.tear != Tear::none && has_all_pressures) {
     try {
       add_untorn_bounds(problem, *best);
     } catch (const SolverError &) {

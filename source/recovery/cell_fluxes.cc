@@ -44,6 +44,12 @@ CellFluxes<dim>::CellFluxes(const FlowSolution<dim> &flow) {
     internal::refuse("The cells cannot balance unless the volume of every vertex does. Use the "
                      "conservative or the equilibrated method without chosen control volumes, or a "
                      "FluxRecovery.");
+  if (const auto &torn = state->data.torn;
+      torn && torn->options.connections &&
+      torn->options.connections->overlaps.size() + torn->options.connections->links.size() > 0)
+    internal::refuse("Faults and links join cells that are no neighbours in the triangulation, so "
+                     "fluxes on its faces "
+                     "cannot describe the flow. Use those of the dual mesh.");
   if (state->discretization.bridges && internal::has_contacts_along_hanging_edges(state->data)) {
     internal::SolveOptions options;
     options.equilibrates = state->is_equilibrated;

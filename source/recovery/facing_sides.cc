@@ -25,6 +25,7 @@ void FacingSides<dim>::pair_periodic_faces(const Discretization<dim> &discretiza
           if (!is_fixed(c, side.vertex))
             offsets[data.volumes_of(c)[side.vertex]] += offset({c, face}, side.vertex);
         std::vector<unsigned int> volumes;
+        volumes.reserve(offsets.size());
         for (const auto &entry : offsets)
           volumes.push_back(entry.first);
         if (!offsets.empty())

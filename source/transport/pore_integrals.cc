@@ -97,7 +97,10 @@ private:
   using Nodes = std::array<Node, n_nodes>;
 
   PoreTerms terms_at(const Point<dim> &x) const {
-    const double pores = porosity ? checked_fraction(porosity(cell, x), "porosity", x) : 1.;
+    const double pores = porosity ? porosity(cell, x) : 1.;
+    // A deck may store an aquifer in a few cells.
+    if (!(pores > 1 && std::isfinite(pores) && data.torn && data.torn->options.connections))
+      checked_fraction(pores, "porosity", x);
     const double value = checked_fraction(initial_value(x), "initial value", x);
     return {pores, value * pores, 1, value};
   }

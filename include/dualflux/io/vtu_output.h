@@ -18,6 +18,9 @@ struct PressureOutputOptions {
 
   /// Adds `conservative_velocity` and `error_indicator`.
   std::optional<ConservativeVelocity<dim>> conservative_velocity;
+
+  /// Further values for each cell, by name.
+  std::map<std::string, std::function<double(const CellIterator<dim> &)>> cell_fields = {};
 };
 
 /// Writes `pressure` and `velocity` on cells of the element's degree, and `permeability` (the mean

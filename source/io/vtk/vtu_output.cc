@@ -73,16 +73,18 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
     pressure.reinit(c, state.pressure);
     for (unsigned int q = 0; q < n; ++q) {
       const Point<dim> x = pressure.mapped.point(q);
+      // There is no velocity on a pinched edge, so it shows that of the centre.
+      const bool is_flat = pressure.mapped.determinant(q) < 1e-6 * pressure.mapped.determinant(n);
       file.connectivity.push_back(static_cast<std::int64_t>(file.connectivity.size()));
       append_vector(file.points, x);
       file.point_data[0].values.push_back(pressure.value(q));
       append_vector(file.point_data[1].values,
                     state.velocity(c,
                                    mobility.varies_within_cells() ? just_inside<dim>(cell, x) : x,
-                                   pressure.gradient(q)));
+                                   pressure.gradient(is_flat ? n : q)));
       if (options.conservative_velocity)
         append_vector(file.point_data[2].values,
-                      options.conservative_velocity->value(cell, nodes[q]));
+                      options.conservative_velocity->value(cell, nodes[is_flat ? n : q]));
     }
     file.offsets.push_back(static_cast<std::int64_t>(file.connectivity.size()));
     const auto permeability = options.viscosity * mobility.value(cell, pressure.mapped.point(n));
@@ -92,6 +94,11 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
     if (options.conservative_velocity)
       file.cell_data[2].values.push_back(
           options.conservative_velocity->indicators()[data.user_cell(c)->active_cell_index()]);
+  }
+  for (const auto &[name, field] : options.cell_fields) {
+    file.cell_data.push_back({name, 1, {}});
+    for (unsigned int c = 0; c < data.n_owned_cells; ++c)
+      file.cell_data.back().values.push_back(field(data.user_cell(c)));
   }
   return file;
 }
