@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solvers/high_order_smoother.h"
+#include "solvers/network_multigrid.h"
 #include "solvers/vertex_space.h"
 
 #include <deal.II/lac/lapack_full_matrix.h>
@@ -26,6 +27,7 @@ public:
 
 private:
   void solve_vertex_volumes(SystemVector &x, const SystemVector &load) const;
+  void solve_with_network(SystemVector &x, const SystemVector &load) const;
   void solve_stiffness(DistributedVector &pressure, const DistributedVector &load) const;
 
   /// A few chosen regions are eliminated through their dense Schur complement B A⁻¹ Bᵀ.
@@ -35,8 +37,11 @@ private:
 
   const SystemOperator<dim> &system;
   const bool has_vertex_volumes;
-  const VertexSpace<dim> vertex_space;
+  /// Above degree 1 there is a network for flat cubes, and a smoother otherwise. Without vertex
+  /// volumes the network needs no vertex space.
+  std::unique_ptr<VertexSpace<dim>> vertex_space;
   std::optional<HighOrderSmoother<dim>> smoother;
+  std::optional<NetworkMultigrid<dim>> network;
   std::vector<GlobalIndex> regions;
   std::vector<double> region_scales;
   dealii::LAPACKFullMatrix<double> schur_complement;

@@ -10,4 +10,9 @@ namespace dualflux::internal {
 template <int dim>
 double make_regular(const DualData<dim> &data, const Components &components, Lists<Weighted> &rows);
 
+/// The same for the rows of any layout.
+double make_regular(const Partitioner &layout, const std::vector<Component> &components,
+                    const std::vector<unsigned int> &part_of, const std::vector<bool> &is_free,
+                    Lists<Weighted> &rows);
+
 } // namespace dualflux::internal

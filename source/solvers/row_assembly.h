@@ -68,7 +68,8 @@ void assemble_by_rows(const Discretization<dim> &discretization, const RowLayout
         const unsigned int *dofs = data.dofs_of(term.cells[k]);
         for (unsigned int j = 0; j < n; ++j)
           // Between two cells, most unknowns away from their face are not coupled.
-          if (const double value = term_row[k * n + j]; value != 0 || term.n_cells == 1)
+          if (const double value = term_row[k * n + j];
+              value != 0 || (term.n_cells == 1 && layout.is_lower_triangle))
             for (const Weighted &column : layout.expansion[dofs[j]])
               if (column.index <= last_column)
                 add_entry(column.index, from.weight * column.weight * value);
@@ -80,6 +81,26 @@ void assemble_by_rows(const Discretization<dim> &discretization, const RowLayout
               [](const Weighted &a, const Weighted &b) { return a.index < b.index; });
     take_row(row, entries);
   }
+}
+
+/// The rows without their zeros. Each of the first `n_owned` has its diagonal entry.
+template <int dim, typename RowSource>
+Lists<Weighted> assemble_for_multigrid(const Discretization<dim> &discretization,
+                                       const RowLayout &layout, unsigned int n_owned,
+                                       const RowSource &get_row) {
+  Lists<Weighted> rows;
+  rows.items.reserve(std::size_t{layout.n_rows} * (2 * dim + 1));
+  assemble_by_rows(discretization, layout, get_row,
+                   [&](unsigned int row, const std::vector<Weighted> &entries) {
+                     std::copy_if(entries.begin(), entries.end(), std::back_inserter(rows.items),
+                                  [&](const Weighted &entry) {
+                                    return entry.weight != 0 || entry.index == row;
+                                  });
+                     if (entries.empty() && row < n_owned)
+                       rows.items.push_back({row, 0.});
+                     rows.close_list();
+                   });
+  return rows;
 }
 
 } // namespace dualflux::internal

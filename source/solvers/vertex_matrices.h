@@ -12,6 +12,14 @@ using RowMajorMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eig
 template <int dim>
 RowMajorMatrix cell_prolongation(const DualData<dim> &data);
 
+/// A flat cube conducts far better along one axis than along another. Conductances along its edges
+/// describe it well, which they cannot do for a skewed one.
+enum class CubeForm { plain, flat, skewed };
+
+/// From its pulled-back mobility.
+template <int dim>
+CubeForm form_of_cube(const SymmetricTensor<2, dim> &metric);
+
 /// The symmetric degree-one matrix of each term that has a block of A, on the vertices of its
 /// cells: the symmetric part of the box matrix BP if `for_box_matrix`, else PᵀAP.
 ///
@@ -19,6 +27,9 @@ RowMajorMatrix cell_prolongation(const DualData<dim> &data);
 /// unit jump drives. That is definite by itself, and has no positive entries to mislead multigrid.
 /// Against the exact matrix it halves the time on a 3D block of SPE10, and takes 28 iterations for
 /// 765 on flat triangles.
+///
+/// A flat cube has such entries too, and is lumped to its edges, which changes its energy by a
+/// factor of 9 at most if it is not skewed. The Drogon grid then takes a sixth of the iterations.
 template <int dim>
 class VertexMatrices {
 public:
@@ -30,18 +41,17 @@ public:
                double *row) const;
 
 private:
-  static constexpr unsigned int links_per_joint = 1U << (dim - 1);
-
-  void add_conductances(const TermList &terms, unsigned int index, std::vector<double> &stored);
   void project_fluxes(const TermList &terms, unsigned int index);
   void project_stiffness(const TermList &terms, unsigned int index);
+  /// Returns whether it has replaced #matrix.
+  bool lump_if_flat();
   /// projected = rows P
   void project_rows();
 
   const SystemOperator<dim> &system;
   const RowMajorMatrix hats;
-  /// By list: the matrices of terms with one cell, or each g of those with two.
-  std::vector<std::vector<double>> matrices;
+  /// By list and term: its matrix if it has one cell, or each g if it has two.
+  std::vector<Lists<double>> matrices;
   LocalTerm term;
   RowMajorMatrix rows, projected, matrix;
 };

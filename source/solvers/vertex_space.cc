@@ -21,17 +21,10 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
     const Lists<Weighted> expansion = expand_vertices();
     build_prolongation(expansion);
     const VertexMatrices<dim> matrices(system, for_box_matrix);
-    rows.items.reserve(std::size_t{data.n_local_volumes()} * (dim == 2 ? 9 : 27));
-    assemble_by_rows(
+    rows = assemble_for_multigrid(
         *system.discretization,
         {expansion, data.n_local_volumes(), data.reference.n_vertices(), false, false},
-        [&](auto... arguments) { matrices.get_row(arguments...); },
-        [&](unsigned int row, const std::vector<Weighted> &entries) {
-          rows.items.insert(rows.items.end(), entries.begin(), entries.end());
-          if (entries.empty() && row < data.n_owned_volumes())
-            rows.items.push_back({row, 0.});
-          rows.close_list();
-        });
+        data.n_owned_volumes(), [&](auto... arguments) { matrices.get_row(arguments...); });
   }
   // Chosen volumes are numbered otherwise, but lie in the same parts.
   scale = make_regular(
