@@ -1,5 +1,6 @@
 #include "program/case/barriers.h"
 
+#include "geometry/active_connections.h"
 #include "program/case/text.h"
 
 namespace dualflux::program {
@@ -89,6 +90,19 @@ Barriers<dim>::resistance(const Domain<dim> &domain, double viscosity) const {
 }
 
 template <int dim>
+bool Barriers<dim>::holds_on_fault(const Barrier &barrier, const GroupedFaces &grouped,
+                                   const Domain<dim> &domain) const {
+  const internal::ActiveConnections<dim> active(*domain.triangulation,
+                                                {Tear::none, 1, {}, domain.connections});
+  for (const auto &facing : active.facings)
+    for (unsigned int side = 0; side < 2; ++side)
+      if (holds(barrier, grouped, facing.cells[side]->face_index(facing.faces[side].number),
+                domain.center_of(facing.cells[side], facing.faces[side].number)))
+        return true;
+  return false;
+}
+
+template <int dim>
 void Barriers<dim>::check(const Domain<dim> &domain, const internal::Communicator &ranks) const {
   const GroupedFaces grouped = find_grouped_faces(*domain.triangulation);
   for (const Barrier &barrier : barriers) {
@@ -99,7 +113,7 @@ void Barriers<dim>::check(const Domain<dim> &domain, const internal::Communicato
           has_face = !cell->at_boundary(f) && !cell->face(f)->has_children() &&
                      holds(barrier, grouped, cell->face(f)->index(), domain.center_of(cell, f));
     });
-    if (ranks.any(has_face))
+    if (ranks.any(has_face) || holds_on_fault(barrier, grouped, domain))
       continue;
     if (barrier.where)
       (*barrier.section)["Where"].refuse(

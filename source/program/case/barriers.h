@@ -35,6 +35,8 @@ private:
   GroupedFaces find_grouped_faces(const dealii::Triangulation<dim> &triangulation) const;
   bool holds(const Barrier &barrier, const GroupedFaces &grouped, int face,
              const Position &center) const;
+  bool holds_on_fault(const Barrier &barrier, const GroupedFaces &grouped,
+                      const Domain<dim> &domain) const;
 
   const MeshData &mesh;
   std::vector<Barrier> barriers;

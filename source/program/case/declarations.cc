@@ -23,7 +23,7 @@ const std::vector<SectionDeclaration> &declarations() {
         {"Size", "1", "The extent of the box. One value serves all axes."},
         {"Cells", "16", "The number of cells of the box along each axis. One value serves all."},
         {"Cell shape", "cube", "cube, or simplex for 2 triangles or 5 tetrahedra in each."},
-        {"File", "", "A Gmsh mesh, or an Eclipse deck or grid file with its rock."},
+        {"File", "", "A Gmsh mesh, or an Eclipse deck, grid file or EGRID file with its rock."},
         {"Split cells", "false",
          "Split every cell into its sub-cells, even where nothing needs it."},
         {"Refinements", "0", "How often to halve all cells."},
@@ -56,7 +56,8 @@ const std::vector<SectionDeclaration> &declarations() {
       {"Boundary",
        Naming::required,
        "NAME is xmin, xmax, ymin, ymax, zmin or zmax for the faces in that plane of the bounding "
-       "box; a physical group, by name or number; or all for the faces not otherwise named. Other "
+       "box; imin to kmax for those in the first or last plane of a deck's indices; a physical "
+       "group, by name or number; or all for the faces not otherwise named. Other "
        "faces, and those against impermeable cells, are closed. Where sections meet, the later "
        "wins.",
        {{"Pressure", "", "A field in Pa."},
@@ -70,10 +71,12 @@ const std::vector<SectionDeclaration> &declarations() {
         {"Rate", "", "In m^3/s; a positive rate injects."}}},
       {"Seams",
        Naming::never,
-       "Where the pressure and the control volumes may break. Barriers are seams in any case.",
+       "Where the pressure and the control volumes may break. Barriers, faults and multipliers are "
+       "seams in any case.",
        {{"Tear", "auto",
          "contrasts: at every vertex whose cells differ by more than Contrast. all: everywhere. "
-         "none: nowhere. auto: as contrasts with transport, or if corner contacts carry much of "
+         "none: nowhere. auto: as contrasts with transport or upscaling, or if corner contacts "
+         "carry much of "
          "the flow, provided that it fits in memory; otherwise none."},
         {"Contrast", "4", "A ratio of permeabilities, in any direction."}}},
       {"Barrier",
@@ -129,6 +132,12 @@ const std::vector<SectionDeclaration> &declarations() {
          "separated by semicolons."},
         {"Mobility change", "0.04",
          "The mean relative change of total mobility at which the pressure is solved again."}}},
+      {"Upscaling",
+       Naming::never,
+       "Computes the effective permeability of a box-shaped mesh, in place of a flow. Holes count "
+       "as impermeable rock.",
+       {{"Sides", "",
+         "closed, linear or periodic. Output/Error bound adds bounds on the diagonal."}}},
       {"Output",
        Naming::never,
        "",

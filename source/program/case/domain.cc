@@ -1,5 +1,7 @@
 #include "program/case/domain.h"
 
+#include "geometry/cell_shape.h"
+#include "geometry/shared_flags.h"
 #include "program/case/text.h"
 
 #include <dualflux/io/triangulation.h>
@@ -45,20 +47,21 @@ empty_triangulation(const Geology &geology, const internal::Communicator &ranks)
   using Serial = dealii::Triangulation<dim>;
   using Shared = dealii::parallel::shared::Triangulation<dim>;
   // p4est grades the mesh at vertices, so a serial mesh must too, or results would differ.
+  const auto smoothing =
+      geology.refines_locally ? Serial::limit_level_difference_at_vertices : Serial::none;
   if (ranks.size() == 1)
-    return std::make_unique<Serial>(
-        geology.refines_locally ? Serial::limit_level_difference_at_vertices : Serial::none);
+    return std::make_unique<Serial>(smoothing);
 
   // Every rank holds p4est's coarse mesh, so for a large one that is hardly refined it saves no
   // memory, and its set-up takes longer than the solve.
   constexpr std::size_t many_coarse_cells = 20000;
   const bool is_mostly_coarse = geology.mesh.cells.size() > many_coarse_cells &&
                                 geology.refinements == 0 && !geology.refines_locally;
-  if (!geology.job.is_simplex && !is_mostly_coarse)
+  if (!geology.job.is_simplex && !is_mostly_coarse && !geology.joins_far_cells)
     return std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(ranks.get());
 
   auto shared =
-      std::make_unique<Shared>(ranks.get(), Serial::none, true, Shared::partition_custom_signal);
+      std::make_unique<Shared>(ranks.get(), smoothing, true, Shared::partition_custom_signal);
   const auto partition = [mesh = shared.get(), n_ranks = ranks.size()] {
     std::vector<PlacedCell<dim>> cells;
     cells.reserve(mesh->n_active_cells());
@@ -84,9 +87,11 @@ FaceSelection select_faces(const Section &section, const Geology &geology) {
   FaceSelection selection = {find_groups(mesh, mesh.dimension - 1, section.name), {}, false};
   if (!selection.groups.empty())
     return selection;
-  std::vector<std::string> names = group_names(mesh, mesh.dimension - 1);
+  std::vector<std::string> names = mesh.logical_size[0] > 0
+                                       ? std::vector<std::string>{"imin to kmax"}
+                                       : group_names(mesh, mesh.dimension - 1);
   for (unsigned int plane = 0; plane < 2 * mesh.dimension; ++plane) {
-    names.push_back(std::string(1, "xyz"[plane / 2]) + (plane % 2 == 0 ? "min" : "max"));
+    names.push_back(plane_name("xyz", plane));
     if (folded(section.name) == names.back() ||
         (geology.is_box && section.name == std::to_string(plane)))
       selection.plane = plane;
@@ -96,18 +101,6 @@ FaceSelection select_faces(const Section &section, const Geology &geology) {
     section.heading.refuse("The mesh has no boundary called ", in_quotes(section.name),
                            ". Use one of: ", joined(names), ", all.");
   return selection;
-}
-
-template <int dim>
-bool lies_in_plane(const CellIterator<dim> &cell, unsigned int face, unsigned int plane,
-                   const Box &box) {
-  const unsigned int axis = plane / 2;
-  const double level = (plane % 2 == 0 ? box.lower : box.upper)[axis];
-  const double tolerance = 1e-4 * cell->bounding_box().side_length(axis);
-  for (const unsigned int v : cell->face(face)->vertex_indices())
-    if (std::abs(cell->face(face)->vertex(v)[axis] - level) > tolerance)
-      return false;
-  return true;
 }
 
 template <int dim>
@@ -126,7 +119,9 @@ Domain<dim>::Domain(const CaseFile &case_file, const Geology &geology,
                     const internal::Communicator &ranks)
     : geology(geology), triangulation(empty_triangulation<dim>(geology, ranks)),
       mapping(create_mapping<dim>(geology.mesh)) {
-  create_triangulation(geology.mesh, *triangulation);
+  typename TornMesh<dim>::AdditionalData tearing;
+  create_triangulation(geology.mesh, *triangulation, tearing);
+  connections = tearing.connections;
   assign_boundaries(case_file);
   triangulation->refine_global(geology.refinements);
   refine_locally(case_file["Mesh"], ranks);
@@ -144,7 +139,7 @@ void Domain<dim>::assign_boundaries(const CaseFile &case_file) {
   std::vector<bool> is_matched(sections.size(), false);
   for (const auto &cell : triangulation->cell_iterators_on_level(0))
     for (const unsigned int face : cell->face_indices()) {
-      if (!cell->at_boundary(face))
+      if (!cell->at_boundary(face) || !internal::has_area<dim>(cell, face))
         continue;
       const unsigned int group_set = cell->face(face)->boundary_id();
       unsigned int named = 0;
@@ -152,7 +147,7 @@ void Domain<dim>::assign_boundaries(const CaseFile &case_file) {
       for (unsigned int i = 0; i < selections.size() && group_set != geology.walls; ++i) {
         const FaceSelection &selection = selections[i];
         if (selection.is_rest || is_in_any(geology.mesh, group_set, selection.groups) ||
-            (selection.plane && lies_in_plane<dim>(cell, face, *selection.plane, geology.box))) {
+            (selection.plane && internal::lies_in_side<dim>(cell, face, box(), *selection.plane))) {
           (selection.is_rest ? rest : named) = i + 1;
           is_matched[i] = true;
         }
@@ -214,6 +209,8 @@ void Domain<dim>::refine_locally(const Section &section, const internal::Communi
     job.n_cells = static_cast<double>(triangulation->n_global_active_cells()) +
                   n_flagged * (std::pow(n_children, is_resolved && i > 0 ? n_times - i : 1) - 1);
     ranks.together([&] { job.check(times); });
+    if (internal::is_shared(*triangulation))
+      internal::share_refine_flags(*triangulation, ranks);
     triangulation->execute_coarsening_and_refinement();
   }
 }

@@ -5,6 +5,7 @@
 #include "program/case/cell_rock.h"
 #include "program/case/geology.h"
 
+#include <dualflux/geometry/torn_mesh.h>
 #include <dualflux/transport/transport.h>
 
 namespace dualflux::program {
@@ -30,9 +31,16 @@ public:
   Position center_of(const CellIterator<dim> &cell) const;
   Position center_of(const CellIterator<dim> &cell, unsigned int face) const;
 
+  dealii::BoundingBox<dim> box() const {
+    return dealii::BoundingBox<dim>(
+        std::pair(point_of<dim>(geology.box.lower), point_of<dim>(geology.box.upper)));
+  }
+
   const Geology &geology;
   std::unique_ptr<dealii::Triangulation<dim>> triangulation;
   std::unique_ptr<dealii::Mapping<dim>> mapping;
+  /// Null if the mesh has none.
+  std::shared_ptr<const Connections> connections;
   /// Whether each Boundary section has any face.
   std::vector<bool> has_faces;
   std::vector<std::string> notes;

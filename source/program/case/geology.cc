@@ -1,5 +1,7 @@
 #include "program/case/geology.h"
 
+#include "mesh/hexahedron.h"
+#include "mesh/mesh_editing.h"
 #include "program/case/box_mesh.h"
 #include "program/case/cell_rock.h"
 #include "program/case/text.h"
@@ -8,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace dualflux::program {
 
@@ -44,6 +47,9 @@ Geology::Geology(const CaseFile &case_file, const JobSize &ranks) : job(ranks) {
     load_box(case_file);
   else
     load_file(case_file);
+  joins_far_cells =
+      folded(case_file["Upscaling"]["Sides"].text) == "periodic" ||
+      (mesh.connections && mesh.connections->overlaps.size() + mesh.connections->links.size() > 0);
   if (!job.has_general_cells && has_mostly_general_cells()) {
     job.has_general_cells = true;
     job.check(case_file["Mesh"][is_box ? "Cells" : "File"]);
@@ -178,7 +184,14 @@ void Geology::load_file(const CaseFile &case_file) {
   job.is_simplex = n_vertices(mesh.cells.front().shape) == mesh.dimension + 1;
   box = bounding_box(mesh);
   check_extent(section["File"], box, mesh.dimension);
-  const bool splits = must_split(case_file);
+  bool splits = must_split(case_file);
+  // Multipliers belong to the deck's own cells, and refining gives the same sub-cells.
+  if (splits && mesh.connections && mesh.logical_size[0] > 0) {
+    splits = false;
+    ++refinements;
+  }
+  part_named_boundaries(case_file);
+  add_index_boundaries(case_file);
   check_size(section[refinements > 0 ? "Refinements" : "File"],
              static_cast<double>(mesh.cells.size()), splits);
   rock.emplace(case_file, mesh, box, mesh.logical_size);
@@ -195,12 +208,63 @@ void Geology::load_file(const CaseFile &case_file) {
   remove_impermeable_cells(case_file);
 }
 
+void Geology::part_named_boundaries(const CaseFile &case_file) {
+  if (!mesh.connections)
+    return;
+  std::vector<unsigned int> groups;
+  for (const Section *section : case_file.named("Boundary"))
+    for (const unsigned int group : find_groups(mesh, mesh.dimension - 1, section->name))
+      groups.push_back(group);
+  std::set<internal::PartKey> named;
+  for (const MeshData::Element &face : mesh.faces)
+    if (is_in_any(mesh, face.group_set, groups))
+      named.insert(internal::key_of_part(face, internal::topology_of(face.shape).whole));
+  auto &overlaps = mesh.connections->overlaps;
+  const auto end =
+      std::remove_if(overlaps.begin(), overlaps.end(), [&](const Connections::Overlap &overlap) {
+        return std::any_of(
+            overlap.faces.begin(), overlap.faces.end(),
+            [&](const Connections::Overlap::Face &face) {
+              return named.count(internal::key_of_part(mesh.cells[face.cell], face.vertices)) > 0;
+            });
+      });
+  if (end != overlaps.end())
+    notes.emplace_back(
+        "Faces that a Boundary section names are not joined to those that they touch.");
+  overlaps.erase(end, overlaps.end());
+}
+
+void Geology::add_index_boundaries(const CaseFile &case_file) {
+  const std::vector<const Section *> sections = case_file.named("Boundary");
+  for (unsigned int plane = 0; plane < 6 && mesh.logical_size[0] > 0; ++plane) {
+    const std::string name = plane_name("ijk", plane);
+    if (std::none_of(sections.begin(), sections.end(),
+                     [&](const Section *section) { return folded(section->name) == name; }))
+      continue;
+    const unsigned int axis = plane / 2;
+    const std::size_t index = plane % 2 == 0 ? 0 : mesh.logical_size[axis] - 1;
+    // The faces of a hexahedron come in pairs across its third, second and first axis.
+    const unsigned int face =
+        2 * (2 - axis) + (plane + (axis == 2 && mesh.is_k_reversed ? 1 : 0)) % 2;
+    mesh.group_sets.push_back({static_cast<unsigned int>(mesh.groups.size())});
+    mesh.groups.push_back({2, -1, name});
+    for (const MeshData::Element &cell : mesh.cells)
+      if (deck_index(mesh, cell)[axis] == index) {
+        mesh.faces.push_back(internal::face_element(cell, face));
+        mesh.faces.back().group_set = static_cast<unsigned int>(mesh.group_sets.size() - 1);
+      }
+  }
+}
+
 void Geology::remove_impermeable_cells(const CaseFile &case_file) {
   std::vector<bool> is_removed(mesh.cells.size());
   for (std::size_t c = 0; c < mesh.cells.size(); ++c) {
     const Position center = center_of(mesh, mesh.cells[c]);
     is_removed[c] =
         is_impermeable(rock->permeability(mesh.cells[c].group_set, {c, center, center}));
+    if (is_removed[c] && !mesh.porosity.empty())
+      removed_pore_volume +=
+          mesh.porosity[c] * internal::Hexahedron::of(mesh, mesh.cells[c]).volume();
     if (is_removed[c] && !lost_rock) {
       std::vector<Position> vertices(n_vertices(mesh.cells[c].shape));
       for (unsigned int v = 0; v < vertices.size(); ++v)

@@ -25,6 +25,10 @@ public:
   std::optional<Position> lost_rock;
   bool is_box = false;
   bool refines_locally = false;
+  /// Whether faults, links or periodic sides join cells that need not be neighbours.
+  bool joins_far_cells = false;
+  /// Of a deck's cells that were removed as impermeable.
+  double removed_pore_volume = 0;
   JobSize job;
   std::vector<std::string> notes;
 
@@ -34,6 +38,8 @@ private:
   void describe_job(const CaseFile &case_file);
   void load_box(const CaseFile &case_file);
   void load_file(const CaseFile &case_file);
+  void part_named_boundaries(const CaseFile &case_file);
+  void add_index_boundaries(const CaseFile &case_file);
   bool must_split(const CaseFile &case_file);
   void check_size(const Entry &entry, double n_cells, bool will_split);
   void remove_impermeable_cells(const CaseFile &case_file);

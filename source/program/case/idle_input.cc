@@ -13,7 +13,10 @@ public:
   IdleInput(const CaseFile &case_file, const Geology &geology)
       : case_file(case_file), geology(geology),
         model(folded(case_file["Transport"]["Model"].text)) {
-    check_fluid();
+    if (case_file["Upscaling"]["Sides"].is_given)
+      check_upscaling();
+    else
+      check_fluid();
     check_porosity();
     check_switched_off_keys();
     check_face_groups();
@@ -67,6 +70,19 @@ private:
                          "1 Pa s, a thousand times that of water. For water, set 1*cP.");
   }
 
+  void check_upscaling() {
+    const char *const reason = "upscaling solves for flows of its own";
+    note_idle(case_file[""], {"Method", "Source"}, reason);
+    note_idle(case_file["Fluid"], {"Density", "Gravity"}, reason);
+    note_idle(case_file["Exact solution"], {"Pressure", "Gradient"}, reason);
+    note_idle(case_file["Control volumes"], {"Vertex label", "Cell label"}, reason);
+    note_idle(case_file["Adaptivity"], {"Maximum unknowns"}, reason);
+    note_idle(case_file["Output"], {"Probes", "Streamlines", "Time of flight"}, reason);
+    for (const char *kind : {"Boundary", "Well"})
+      for (const Section *section : case_file.named(kind))
+        notes.push_back(section->title() + " has no effect, because " + reason + ".");
+  }
+
   void check_porosity() {
     const bool is_used = model != "none" || read_flag(case_file["Output"]["Time of flight"]);
     if (is_used && !geology.rock->has_porosity())
@@ -77,7 +93,8 @@ private:
     if (!is_used && std::any_of(rocks.begin(), rocks.end(), [](const Section *rock) {
           return (*rock)["Porosity"].is_given || (*rock)["Porosity file"].is_given;
         }))
-      notes.emplace_back("The porosity has no effect without transport or a time of flight.");
+      notes.emplace_back("The porosity has no effect without transport or a time of flight, except "
+                         "on the pore volume.");
   }
 
   void check_switched_off_keys() {

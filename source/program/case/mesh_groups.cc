@@ -67,6 +67,15 @@ std::vector<unsigned int> groups_with_interior_faces(const MeshData &mesh) {
   return {groups.begin(), groups.end()};
 }
 
+std::string plane_name(const char *axes, unsigned int plane) {
+  return std::string(1, axes[plane / 2]) + (plane % 2 == 0 ? "min" : "max");
+}
+
+std::array<std::size_t, 3> deck_index(const MeshData &mesh, const MeshData::Element &cell) {
+  const auto [nx, ny, nz] = mesh.logical_size;
+  return {cell.label % nx, cell.label / nx % ny, cell.label / (nx * ny)};
+}
+
 Box bounding_box(const MeshData &mesh) {
   Box box = {mesh.vertices.front(), mesh.vertices.front()};
   for (const Position &vertex : mesh.vertices)

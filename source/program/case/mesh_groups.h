@@ -21,6 +21,12 @@ bool is_in_any(const MeshData &mesh, unsigned int group_set,
 /// In rising order.
 std::vector<unsigned int> groups_with_interior_faces(const MeshData &mesh);
 
+/// Such as xmin or kmax, for the plane 2 axis + (0 or 1).
+std::string plane_name(const char *axes, unsigned int plane);
+
+/// i, j and k of a deck's cell, counted from 0.
+std::array<std::size_t, 3> deck_index(const MeshData &mesh, const MeshData::Element &cell);
+
 struct Box {
   Position lower = {};
   Position upper = {};

@@ -3,6 +3,7 @@
 #include "base/checksum.h"
 #include "base/definiteness.h"
 #include "base/units.h"
+#include "mesh/hexahedron.h"
 #include "program/case/text.h"
 
 #include <algorithm>
@@ -25,32 +26,6 @@ std::array<Position, 3> as_matrix(const MeshData::TensorComponents &k) {
   return {{{k[0], k[3], k[4]}, {k[3], k[1], k[5]}, {k[4], k[5], k[2]}}};
 }
 
-/// The unit vectors along i, j and k of a deck's cell.
-std::array<Position, 3> grid_directions(const MeshData &mesh, const MeshData::Element &cell) {
-  std::array<Position, 3> directions = {};
-  for (unsigned int axis = 0; axis < 3; ++axis) {
-    Position &direction = directions[axis];
-    for (unsigned int v = 0; v < 8; ++v)
-      for (unsigned int d = 0; d < 3; ++d)
-        direction[d] += ((v >> axis & 1U) != 0 ? 1 : -1) *
-                        (mesh.vertices[cell.vertices[v]][d] - mesh.vertices[cell.vertices[0]][d]);
-    const double length = std::hypot(direction[0], direction[1], direction[2]);
-    for (double &component : direction)
-      component /= length;
-  }
-  return directions;
-}
-
-MeshData::TensorComponents tensor_along(const std::array<Position, 3> &directions,
-                                        const std::array<double, 6> &values) {
-  MeshData::TensorComponents tensor = {};
-  for (unsigned int axis = 0; axis < 3; ++axis)
-    for (unsigned int i = 0; i < 3; ++i)
-      for (unsigned int j = i; j < 3; ++j)
-        tensor[i == j ? i : 2 + i + j] += values[axis] * directions[axis][i] * directions[axis][j];
-  return tensor;
-}
-
 } // namespace
 
 Rock::Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box,
@@ -61,10 +36,13 @@ Rock::Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box,
   for (const Section *section : case_file.named("Rock"))
     add_section(case_file, *section, box, default_file_size);
   require(permeabilities, mesh.permeability.empty(), "permeability");
+  if (!mesh.net_to_gross.empty() && (permeabilities[0] || porosities[0]))
+    notes.emplace_back("The deck's NTG applies to the values of a permeability or porosity file, "
+                       "and not to formulas.");
   if (const GridSize &size = mesh.logical_size; size[0] > 0 && n_file_cells() > 0) {
     directions_by_label.resize(size[0] * size[1] * size[2]);
     for (const MeshData::Element &cell : mesh.cells)
-      directions_by_label[cell.label] = grid_directions(mesh, cell);
+      directions_by_label[cell.label] = internal::Hexahedron::of(mesh, cell).bedding();
   }
 }
 
@@ -149,8 +127,11 @@ MeshData::TensorComponents Rock::permeability(unsigned int group_set, const Rock
     for (unsigned int i = 0; i < count; ++i)
       values[i] = source->grid ? internal::millidarcy * source->grid->value(site, i)
                                : source->components[i](site.point);
+    for (unsigned int i = 0; i < 2 && source->grid && !mesh.net_to_gross.empty(); ++i)
+      values[i] *= mesh.net_to_gross[site.coarse_cell];
     tensor = source->grid && !directions_by_label.empty()
-                 ? tensor_along(directions_by_label[mesh.cells[site.coarse_cell].label], values)
+                 ? internal::tensor_along(directions_by_label[mesh.cells[site.coarse_cell].label],
+                                          {values[0], values[1], values[2]})
                  : tensor_from(values, count, mesh.dimension);
   }
   if (!is_impermeable(tensor) && !internal::is_positive_definite(as_matrix(tensor), mesh.dimension))
@@ -172,7 +153,8 @@ double Rock::porosity(unsigned int group_set, const RockSite &site) const {
   if (value < 0 || value > 1)
     source->entry.refuse("The porosity at ", describe_position(site.point, mesh.dimension), " is ",
                          value, ". Give a fraction from 0 to 1.");
-  return value;
+  return source->grid && !mesh.net_to_gross.empty() ? value * mesh.net_to_gross[site.coarse_cell]
+                                                    : value;
 }
 
 bool Rock::varies_within_cells() const {

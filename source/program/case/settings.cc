@@ -90,6 +90,11 @@ Settings<dim>::Settings(const CaseFile &case_file) {
   read_flow(case_file);
   read_solver(case_file);
   read_transport(case_file["Transport"]);
+  if (const Entry &sides = case_file["Upscaling"]["Sides"]; sides.is_given) {
+    upscaling = static_cast<UpscalingSides>(read_choice(sides, {"closed", "linear", "periodic"}));
+    if (transport)
+      sides.refuse("The case also has a Transport model. Run the two apart.");
+  }
   read_output(case_file);
   check_combinations(case_file);
 }

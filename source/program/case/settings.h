@@ -2,6 +2,8 @@
 
 #include "program/case/domain.h"
 
+#include <dualflux/flow/upscaling.h>
+
 namespace dualflux::program {
 
 /// All of a case beyond its mesh and rock, checked and in the library's types.
@@ -24,6 +26,8 @@ struct Settings {
   std::optional<ScalarField<dim>> exact_pressure;
   VectorField<dim> exact_gradient;
   std::optional<unsigned int> max_unknowns;
+
+  std::optional<UpscalingSides> upscaling;
 
   std::optional<TransportModel<dim>> transport;
   double end_time = 0;

@@ -45,9 +45,13 @@ void record_imbalance(const FlowSolution<dim> &flow, Results &results) {
                                   {"throughput", flow.throughput()}};
   if (flow.throughput() == 0) {
     results.report.line("Imbalance", "0: nothing drives a flow");
-    record_note("Nothing drives a flow. Give two different pressures in Boundary sections, an "
-                "Outflow, a Well or a Source.",
-                results);
+    record_note(
+        flow.internal_data()->data.components.size() > 1
+            ? "Nothing drives a flow. No part of the domain has two different pressures, an "
+              "Outflow, a Well or a Source."
+            : "Nothing drives a flow. Give two different pressures in Boundary sections, an "
+              "Outflow, a Well or a Source.",
+        results);
     return;
   }
   results.report.line("Imbalance", rounded(imbalance, 2), " of the throughput (",
@@ -161,21 +165,26 @@ void record_warning(const std::string &text, Results &results) {
 }
 
 template <int dim>
-void record_discretization(const DarcyProblem<dim> &problem, Results &results) {
-  const DualMesh<dim> &dual_mesh = problem.dual_mesh();
-  const auto &dof_handler = dual_mesh.get_dof_handler();
+void record_mesh(const internal::DualData<dim> &data, Results &results) {
+  const auto &dof_handler = data.dof_handler;
   const auto n_cells = dof_handler.get_triangulation().n_global_active_cells();
   const bool is_simplex = dof_handler.get_fe().reference_cell().is_simplex();
   results.summary["mesh"] = {
-      {"dimension", dim}, {"cells", n_cells}, {"components", dual_mesh.n_components()}};
+      {"dimension", dim}, {"cells", n_cells}, {"components", data.components.size()}};
   results.summary["unknowns"] = {{"pressure", dof_handler.n_dofs()},
-                                 {"multiplier", dual_mesh.n_multipliers()}};
+                                 {"multiplier", data.n_multipliers}};
   results.report.line("Mesh", n_cells,
                       is_simplex ? (dim == 2 ? " triangles" : " tetrahedra")
                                  : (dim == 2 ? " quadrilaterals" : " hexahedra"),
                       ", ", is_simplex ? "P" : "Q", dof_handler.get_fe().degree, ": ",
-                      dof_handler.n_dofs(), " pressure unknowns, ", dual_mesh.n_multipliers(),
+                      dof_handler.n_dofs(), " pressure unknowns, ", data.n_multipliers,
                       " control volumes to balance");
+}
+
+template <int dim>
+void record_discretization(const DarcyProblem<dim> &problem, Results &results) {
+  const DualMesh<dim> &dual_mesh = problem.dual_mesh();
+  record_mesh(*dual_mesh.internal_data(), results);
   const internal::Discretization<dim> &discretization = *problem.assembler().internal_data();
   for (std::size_t w = 0; w < discretization.model.wells.size(); ++w)
     if (const double share = discretization.loads.shares_inside[w]; share < 0.999)
@@ -267,6 +276,8 @@ template std::vector<PointValues> probe_values(const Entry &, const Settings<2> 
                                                const FlowSolution<2> &);
 template std::vector<PointValues> probe_values(const Entry &, const Settings<3> &,
                                                const FlowSolution<3> &);
+template void record_mesh(const internal::DualData<2> &, Results &);
+template void record_mesh(const internal::DualData<3> &, Results &);
 template void record_discretization(const DarcyProblem<2> &, Results &);
 template void record_discretization(const DarcyProblem<3> &, Results &);
 template void record_flow(const CaseFile &, const Settings<2> &, const FlowSolution<2> &,

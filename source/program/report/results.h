@@ -20,6 +20,11 @@ struct Results {
 void record_note(const std::string &text, Results &results);
 void record_warning(const std::string &text, Results &results);
 
+/// The numbers of cells and unknowns.
+template <int dim>
+void record_mesh(const internal::DualData<dim> &data, Results &results);
+
+/// Those, and remarks on wells and on the parts of the domain.
 template <int dim>
 void record_discretization(const DarcyProblem<dim> &problem, Results &results);
 

@@ -3,12 +3,15 @@
 #include "base/checksum.h"
 #include "base/common.h"
 #include "program/case/idle_input.h"
+#include "program/run/pore_volume.h"
 #include "program/run/rock_check.h"
 #include "program/run/tearing.h"
 #include "program/run/transport_run.h"
+#include "program/run/upscaling_run.h"
 #include "solvers/iterative_solver.h"
 
 #include <dualflux/flow/adaptivity.h>
+#include <dualflux/io/triangulation.h>
 #include <dualflux/io/vtu_output.h>
 
 #include <unistd.h>
@@ -18,6 +21,16 @@
 namespace dualflux::program {
 
 namespace {
+
+std::uint32_t checksum_of(const Connections &connections, std::uint32_t earlier) {
+  std::vector<std::array<double, 3>> entries;
+  for (const Connections::Overlap &overlap : connections.overlaps)
+    entries.push_back({1. * overlap.faces[0].cell, 1. * overlap.faces[1].cell, overlap.multiplier});
+  for (const auto *pairs : {&connections.multipliers, &connections.links})
+    for (const auto &[cells, value] : *pairs)
+      entries.push_back({1. * cells[0], 1. * cells[1], value});
+  return entries.empty() ? earlier : internal::checksum(entries, earlier);
+}
 
 /// A run with transport keeps its checkpoints under a name that only the same input gives, so it
 /// resumes by itself and never takes up another's.
@@ -37,6 +50,8 @@ std::string staging_name(const CaseFile &case_file, const Geology &geology,
         internal::concatenate(group.dimension, " ", group.number, " ", group.name), data);
   for (const auto &nodes : mesh.curved_nodes)
     data = internal::checksum(nodes, data);
+  if (mesh.connections)
+    data = checksum_of(*mesh.connections, data);
   return internal::concatenate("unfinished-", ranks.size(), "-", std::hex, std::setfill('0'),
                                std::setw(8), internal::checksum(case_file.canonical_text(), data));
 }
@@ -64,7 +79,10 @@ public:
   }
 
   void run() {
+    if (settings.upscaling)
+      return upscale();
     solve();
+    record_pore_volume(domain, *flow, results);
     if (!velocity && (settings.wants_bound || settings.n_streamlines > 0)) {
       velocity = sharpest_velocity(*problem, *flow);
       iterations += velocity->n_iterations();
@@ -125,7 +143,7 @@ private:
     else if (!problem)
       problem = tearing->make_problem();
     record_discretization(*problem, results);
-    tearing->record(*problem);
+    tearing->record(*problem->dual_mesh().internal_data());
     check_mesh();
     if (!flow)
       solve_problem();
@@ -209,6 +227,31 @@ private:
     end_phase("transport");
   }
 
+  void upscale() {
+    output.create_staging();
+    run_upscaling<dim>(
+        domain, settings, *tearing,
+        [&](const std::string &name, const FlowSolution<dim> &along_axis) {
+          if (settings.writes_fields)
+            write_pressure(output.staging / name, along_axis,
+                           {settings.viscosity, std::nullopt, deck_indices()});
+        },
+        results);
+    end_phase("upscaling");
+  }
+
+  /// Counted from 1, as in the deck.
+  decltype(PressureOutputOptions<dim>::cell_fields) deck_indices() const {
+    const MeshData &mesh = domain.geology.mesh;
+    decltype(deck_indices()) fields;
+    for (unsigned int axis = 0; axis < 3 && mesh.logical_size[0] > 0; ++axis)
+      fields[std::string(1, "ijk"[axis])] = [&mesh, axis](const CellIterator<dim> &cell) {
+        return static_cast<double>(
+            deck_index(mesh, mesh.cells[coarse_cell_index<dim>(cell)])[axis] + 1);
+      };
+    return fields;
+  }
+
   void write_files() {
     output.create_staging();
     if (settings.n_streamlines > 0) {
@@ -222,7 +265,7 @@ private:
       return;
     const bool has_two_phases = settings.transport && settings.transport->fluids;
     write_pressure(output.staging / "pressure", *flow,
-                   {settings.viscosity, has_two_phases ? std::nullopt : velocity});
+                   {settings.viscosity, has_two_phases ? std::nullopt : velocity, deck_indices()});
     if (settings.wants_time_of_flight && flow->throughput() == 0)
       record_warning("There is no time of flight, since nothing drives a flow.", results);
     if (settings.wants_time_of_flight && flow->throughput() > 0) {

@@ -33,6 +33,8 @@ Tearing<dim>::Tearing(const CaseFile &case_file, const Settings<dim> &settings,
     record_note("The stopped run began without seams, and goes on so. Add --restart to tear the "
                 "mesh at its contrasts.",
                 results);
+  else if (settings.upscaling)
+    tear_if_it_fits("The permeability comes out too high without them");
   else if (settings.transport)
     tear_if_it_fits("Fronts spread into tight rock beside a channel, and arrive late");
   else
@@ -76,20 +78,26 @@ bool Tearing<dim>::accepts(const FlowSolution<dim> &untorn) {
 }
 
 template <int dim>
+typename TornMesh<dim>::AdditionalData Tearing<dim>::options() const {
+  return {tear, contrast, barriers.resistance(domain, settings.viscosity), domain.connections,
+          settings.viscosity};
+}
+
+template <int dim>
 std::unique_ptr<DarcyProblem<dim>> Tearing<dim>::make_problem() const {
   const unsigned int degree = domain.geology.job.degree;
-  if (!tears_rock() && barriers.empty())
+  if (!tears_rock() && barriers.empty() && !domain.connections)
     return std::make_unique<DarcyProblem<dim>>(*domain.mapping, *domain.triangulation, degree,
                                                settings.model, settings.options);
   const TornMesh<dim> torn(*domain.mapping, *domain.triangulation, settings.model.mobility,
-                           {tear, contrast, barriers.resistance(domain, settings.viscosity)});
+                           options());
   return std::make_unique<DarcyProblem<dim>>(torn.get_triangulation(), degree, settings.model,
                                              settings.options);
 }
 
 template <int dim>
-void Tearing<dim>::record(const DarcyProblem<dim> &problem) const {
-  const auto &torn = problem.dual_mesh().internal_data()->torn;
+void Tearing<dim>::record(const internal::DualData<dim> &data) const {
+  const auto &torn = data.torn;
   const std::uint64_t n_faces = torn ? torn->seams.n_faces : 0;
   const auto n_contacts =
       static_cast<std::uint64_t>(results.ranks.sum(torn ? torn->seams.contacts.n_owned : 0));

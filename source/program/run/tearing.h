@@ -25,10 +25,11 @@ public:
   const JobSize &job() const { return tears_rock() ? torn_job : domain.geology.job; }
 
   /// On the domain as it is now refined.
+  typename TornMesh<dim>::AdditionalData options() const;
   std::unique_ptr<DarcyProblem<dim>> make_problem() const;
 
   /// Records the seams of the final problem, or what they would change.
-  void record(const DarcyProblem<dim> &problem) const;
+  void record(const internal::DualData<dim> &data) const;
 
 private:
   void survey(Tear wanted);
