@@ -58,6 +58,7 @@ set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-re
 target_compile_options(reader-tests PRIVATE ${sanitizers} -Og -g1 -D_GLIBCXX_ASSERTIONS)
 target_link_options(reader-tests PRIVATE ${sanitizers})
 target_include_directories(reader-tests PRIVATE . ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/source)
+target_include_directories(reader-tests SYSTEM PRIVATE ${DUALFLUX_BOOST_INCLUDE_DIR})
 target_link_libraries(reader-tests PRIVATE ZLIB::ZLIB GTest::gtest_main)
 dualflux_add_test(readers 1 reader-tests)
 
@@ -74,7 +75,7 @@ set_tests_properties(program-ranks PROPERTIES PROCESSORS 3)
 
 if(DUALFLUX_EXAMPLES)
   set(check_step ${DUALFLUX_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/tutorials/check_step.py)
-  foreach(step RANGE 1 10)
+  foreach(step RANGE 1 11)
     if(NOT TARGET step-${step})
       continue()
     endif()

@@ -242,6 +242,22 @@ def check_channel(table: Table) -> None:
     require_balance(table)
 
 
+def check_upscaling(table: Table) -> None:
+    # Obnosov's value; and the means along and across the layers, turned by 45 degrees.
+    along, across = 5.5, 2 / 1.1
+    for sides in ("closed", "periodic"):
+        (row,) = select(table, block="inclusion", sides=sides)
+        require_between("Obnosov's value", math.sqrt(301 / 103), float(row["lower_xx"]), float(row["upper_xx"]))
+        require_close(row, "yy", math.sqrt(301 / 103), 3e-3)
+    (periodic,) = select(table, block="layers", sides="periodic")
+    for column in ("xx", "yy", "lower_xx", "upper_xx"):
+        require_close(periodic, column, (along + across) / 2, 1e-5)
+    require_close(periodic, "yx", (across - along) / 2, 1e-5)
+    for row in select(table, sides="linear"):
+        others = [other for other in select(table, block=row["block"]) if other is not row]
+        require(all(float(row["lower_xx"]) > float(other["upper_xx"]) for other in others), "linear sides do not give most")
+
+
 # For each step: the first word of its table, its check, and the stems of the files it writes.
 STEPS = {
     "1": ("level", check_smooth_example, ["pressure", "control-volumes"]),
@@ -254,6 +270,7 @@ STEPS = {
     "8": ("problem", check_seams, ["checkerboard-torn", "channel-torn", "barrier"]),
     "9": ("time", check_cooling_bar, ["temperature", "control-volumes"]),
     "10": ("level", check_channel, ["concentration"]),
+    "11": ("block", check_upscaling, ["inclusion-closed", "layers-periodic"]),
 }
 
 
