@@ -28,6 +28,7 @@ class Bench:
     output: Path
     spe10: Path | None
     repeats: int
+    grid: Path | None
 
     def execute(self, command: Sequence[object], ranks: int = 1) -> tuple[float, str]:
         start = time.perf_counter()
@@ -54,6 +55,11 @@ class Bench:
         if self.spe10 is None or not (self.spe10 / name).is_file():
             raise SystemExit(f"This benchmark needs {name} of SPE10 model 2. Name its folder with --spe10.")
         return (self.spe10 / name).resolve()
+
+    def grid_file(self) -> Path:
+        if self.grid is None or not self.grid.is_file():
+            raise SystemExit("This benchmark needs a corner-point grid. Name its file with --grid.")
+        return self.grid.resolve()
 
     def spe10_permeability(self) -> str:
         return f"Rock/Permeability file={self.spe10_file('spe_perm.dat.gz')}"
