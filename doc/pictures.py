@@ -176,6 +176,16 @@ def step_10(folder: Path) -> Figure:
     return figure
 
 
+def step_11(folder: Path) -> Figure:
+    kinds = ("closed", "linear", "periodic")
+    figure, axes = panels([f"Speed with {sides} sides" for sides in kinds], 12, 3.4)
+    for panel, sides in zip(axes, kinds):
+        grid = Grid(folder / f"layers-{sides}.vtu")
+        cells = fill(panel, grid, np.linalg.norm(grid.on_cells("velocity"), axis=1), Normalize(0, 12), "viridis")
+    colour_bar(axes, cells)
+    return figure
+
+
 def waterflood(folder: Path) -> Figure:
     figure = Figure(figsize=(11, 5.2), layout="compressed")
     axes = list(figure.subplots(2, 2).flat)
@@ -193,7 +203,7 @@ def waterflood(folder: Path) -> Figure:
     return figure
 
 
-STEPS = [step_1, step_2, step_3, step_4, step_5, step_6, step_7, step_8, step_9, step_10]
+STEPS = [step_1, step_2, step_3, step_4, step_5, step_6, step_7, step_8, step_9, step_10, step_11]
 PICTURES = {f"step-{n}": draw for n, draw in enumerate(STEPS, 1)} | {"waterflood": waterflood}
 
 
