@@ -81,7 +81,9 @@ template <int dim>
 FluxConstraintAssembler<dim>::FluxConstraintAssembler(const DualMesh<dim> &dual_mesh,
                                                       const FlowModel<dim> &model)
     : discretization(
-          std::make_shared<internal::Discretization<dim>>(dual_mesh.internal_data(), model)) {}
+          std::make_shared<internal::Discretization<dim>>(dual_mesh.internal_data(), model)) {
+  internal::without_exchange(discretization);
+}
 
 template <int dim>
 const std::shared_ptr<const internal::Discretization<dim>> &
@@ -93,7 +95,7 @@ FluxConstraintAssembler<dim>::internal_data() const {
 template <int dim>
 void FluxConstraintAssembler<dim>::make_sparsity_pattern(
     dealii::BlockDynamicSparsityPattern &pattern) const {
-  const internal::SystemOperator<dim> system(internal_data());
+  const internal::SystemOperator<dim> system(internal::without_exchange(internal_data()));
   system.data.check_numbering();
   pattern.reinit(internal::block_index_sets(*system.data.dofs, *system.data.volumes, true));
   internal::fill_pattern(system, pattern);
@@ -114,7 +116,7 @@ void FluxConstraintAssembler<dim>::make_sparsity_pattern(
 template <int dim>
 void FluxConstraintAssembler<dim>::make_sparsity_pattern(
     dealii::TrilinosWrappers::BlockSparsityPattern &pattern) const {
-  const internal::SystemOperator<dim> system(internal_data());
+  const internal::SystemOperator<dim> system(internal::without_exchange(internal_data()));
   system.data.check_numbering();
   const auto &data = system.data;
   const auto owned = internal::block_index_sets(*data.dofs, *data.volumes, false);
@@ -129,7 +131,7 @@ template <int dim>
 template <typename BlockMatrix, typename BlockVector, typename>
 void FluxConstraintAssembler<dim>::assemble(BlockMatrix &matrix,
                                             BlockVector &right_hand_side) const {
-  const internal::SystemOperator<dim> system(internal_data());
+  const internal::SystemOperator<dim> system(internal::without_exchange(internal_data()));
   const auto &data = system.data;
   internal::check_matrix_layout(data, matrix);
   assemble_right_hand_side(right_hand_side);
@@ -152,12 +154,12 @@ void FluxConstraintAssembler<dim>::assemble(BlockMatrix &matrix,
 template <int dim>
 template <typename BlockVector, typename>
 void FluxConstraintAssembler<dim>::assemble_right_hand_side(BlockVector &right_hand_side) const {
-  const internal::SystemOperator<dim> system(internal_data());
+  const internal::SystemOperator<dim> system(internal::without_exchange(internal_data()));
   system.data.check_numbering();
   internal::check_vector_layout(system.data, right_hand_side);
   DistributedVector load(system.data.volumes);
   discretization->imbalances(
-      system.face_fluxes(DistributedVector(system.data.dofs), internal::Data::included), load);
+      system.face_fluxes(DistributedVector(system.data.dofs), internal::Data::included), {}, load);
   load *= -1.;
   internal::add_owned(load, right_hand_side.block(1));
   constexpr std::size_t most_remembered = 4;
@@ -173,7 +175,7 @@ template <int dim>
 template <typename BlockMatrix, typename BlockVector, typename>
 void FluxConstraintAssembler<dim>::assemble_stiffness(BlockMatrix &matrix,
                                                       BlockVector &right_hand_side) const {
-  const internal::SystemOperator<dim> system(internal_data());
+  const internal::SystemOperator<dim> system(internal::without_exchange(internal_data()));
   const auto &data = system.data;
   internal::check_matrix_layout(data, matrix);
   internal::check_vector_layout(data, right_hand_side);

@@ -58,6 +58,19 @@ std::vector<GlobalIndex> condensed_columns(const DualData<dim> &data, Range<unsi
 }
 
 template <int dim>
+std::vector<std::pair<std::uint64_t, double>>
+condensed_row(const DualData<dim> &data, Range<unsigned int> dofs, const double *values) {
+  std::vector<GlobalIndex> columns;
+  ColumnCondenser<dim> condenser(data);
+  condenser.reinit(dofs, columns);
+  std::vector<std::pair<std::uint64_t, double>> row;
+  row.reserve(condenser.entries.size());
+  for (const auto &entry : condenser.entries)
+    row.emplace_back(entry.column, entry.weight * values[entry.local]);
+  return row;
+}
+
+template <int dim>
 void for_each_stiffness_block(const SystemOperator<dim> &system, const TermList &terms,
                               const BlockVisitor &visit) {
   ColumnCondenser<dim> condenser(system.data);
@@ -91,7 +104,7 @@ void for_each_flux_block(const SystemOperator<dim> &system, const TermList &term
   const auto for_each_end = [&](const auto &visit_end) {
     for (unsigned int l = 0; l < term.n_links; ++l)
       for (const unsigned int volume : {term.links[l].from, term.links[l].to})
-        if (term.links[l].face != no_index && volume != no_index &&
+        if (term.links[l].from != term.links[l].to && volume != no_index &&
             data.volume_kinds[volume] == VolumeKind::constrained)
           visit_end(l, data.volumes->local_to_global(volume),
                     volume == term.links[l].from ? 1. : -1.);
@@ -120,6 +133,8 @@ void for_each_flux_block(const SystemOperator<dim> &system, const TermList &term
 
 #define DUALFLUX_INSTANTIATE(dim)                                                                  \
   template std::vector<GlobalIndex> condensed_columns(const DualData<dim> &, Range<unsigned int>); \
+  template std::vector<std::pair<std::uint64_t, double>> condensed_row(                            \
+      const DualData<dim> &, Range<unsigned int>, const double *);                                 \
   template void for_each_stiffness_block(const SystemOperator<dim> &, const TermList &,            \
                                          const BlockVisitor &);                                    \
   template void for_each_flux_block(const SystemOperator<dim> &, const TermList &,                 \

@@ -28,4 +28,9 @@ void for_each_flux_block(const SystemOperator<dim> &system, const TermList &term
 template <int dim>
 std::vector<GlobalIndex> condensed_columns(const DualData<dim> &data, Range<unsigned int> dofs);
 
+/// Values at some unknowns, as values in those columns.
+template <int dim>
+std::vector<std::pair<std::uint64_t, double>>
+condensed_row(const DualData<dim> &data, Range<unsigned int> dofs, const double *values);
+
 } // namespace dualflux::internal

@@ -7,6 +7,9 @@
 //     its block of B    +G in the row of each link's first volume, and -G in that of its second,
 //                       where row l of G is the flux through link l
 //
+// An exchange with the outside, such as storage, is the exception: it acts on the pressure's level
+// too.
+//
 // Sparsity, null spaces, the operator, face fluxes and the preconditioner know nothing else.
 
 #include "geometry/dual_data.h"
@@ -21,6 +24,12 @@ enum class Data { included, left_out };
 struct CellScaling {
   std::vector<double> mobility_factors;
   std::vector<double> densities;
+
+  /// In a time step, ∂p/∂t is `storage_rate` times p less this pressure, which has all its entries.
+  std::shared_ptr<const DistributedVector> stored_pressure = nullptr;
+  double storage_rate = 0;
+  /// The same for the multiplier.
+  std::shared_ptr<const DistributedVector> stored_multiplier = nullptr;
 
   double factor(unsigned int cell) const {
     return mobility_factors.empty() ? 1. : mobility_factors[cell];
@@ -37,9 +46,9 @@ struct CellScaling {
 /// A flux from one volume to another.
 struct Link {
   unsigned int from;
-  /// no_index at the boundary.
+  /// no_index at the boundary, and for storage.
   unsigned int to;
-  /// The face of the dual mesh; no_index where both ends are in one volume.
+  /// The face of the dual mesh; no_index where both ends are in one volume, and for storage.
   unsigned int face;
 };
 
@@ -47,7 +56,8 @@ struct Link {
 constexpr unsigned int max_links_per_term = 12;
 using LinkValues = std::array<double, max_links_per_term>;
 
-/// Two unknowns of a term, by their positions in it, and a weight.
+/// Two unknowns of a term, by their positions in it, and a weight. One that is paired with itself
+/// is tied to the outside.
 struct NodePair {
   unsigned int first, second;
   double weight;
@@ -95,7 +105,7 @@ private:
 
 /// The operands of one term. Null inputs count as zero, and null outputs are skipped.
 struct LocalProduct {
-  /// By unknown, less any constant.
+  /// By unknown, less #level.
   const double *pressure = nullptr;
   /// By link: λ in its first volume minus λ in its second.
   const double *drops = nullptr;
@@ -105,6 +115,7 @@ struct LocalProduct {
   double *fluxes = nullptr;
   /// Gravity comes with the pressure.
   Data with = Data::left_out;
+  double level = 0;
 };
 
 /// The operands of all terms, with ghost entries. Null inputs count as zero, and null outputs are
@@ -136,6 +147,9 @@ public:
   /// Whether the terms tie the pressure to a given one, so that constants are no null vector.
   virtual bool anchors_pressure() const { return false; }
 
+  /// Whether the terms have a block of A, and links that leave the domain.
+  virtual bool is_exchange() const { return false; }
+
   virtual void describe(unsigned int index, LocalTerm &term) const = 0;
 
   /// The drop of a degree-one function along a link, as a combination of its values at the vertices
@@ -151,8 +165,8 @@ public:
     return {no_index, no_index};
   }
 
-  /// The flux through each link when the pressure is 1 in the first cell and 0 in the second. Only
-  /// for terms with two cells.
+  /// The flux through each link when the pressure is 1 in the first cell and 0 in the second, or
+  /// outside. Only for terms with two cells, and for exchanges.
   virtual LinkValues jump_conductances(unsigned int /*index*/,
                                        const CellScaling & /*scaling*/) const {
     return {};
@@ -191,15 +205,15 @@ void sweep_terms(const DualData<dim> &data, const Terms &terms, const CellScalin
   LinkValues drops = {};
   LinkValues fluxes = {};
   const bool needs_fluxes = sweep.outflows != nullptr || sweep.face_fluxes != nullptr;
-  const LocalProduct product = {sweep.pressure != nullptr ? differences.data() : nullptr,
-                                sweep.multiplier != nullptr ? drops.data() : nullptr,
-                                sweep.forces != nullptr ? forces.data() : nullptr,
-                                needs_fluxes ? fluxes.data() : nullptr, sweep.with};
+  LocalProduct product = {sweep.pressure != nullptr ? differences.data() : nullptr,
+                          sweep.multiplier != nullptr ? drops.data() : nullptr,
+                          sweep.forces != nullptr ? forces.data() : nullptr,
+                          needs_fluxes ? fluxes.data() : nullptr, sweep.with};
   for (unsigned int index = 0; index < terms.size(); ++index) {
     terms.describe(index, term);
     const Link *links = term.links.data();
     if (sweep.pressure != nullptr)
-      read_differences(sweep.pressure, term.dofs, differences.data());
+      product.level = read_differences(sweep.pressure, term.dofs, differences.data());
     if (sweep.multiplier != nullptr)
       for (unsigned int l = 0; l < term.n_links; ++l)
         drops[l] = sweep.multiplier[links[l].from] -

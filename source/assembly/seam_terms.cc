@@ -7,7 +7,19 @@ namespace dualflux::internal {
 template <int dim>
 SeamTerms<dim>::SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model,
                           TraceBounds<dim> &bounds, bool between_ghosts)
-    : JointTerms<dim, SeamPiece>(data, data.torn->seams.pieces, data.seam_faces), model(model),
+    : SeamTerms(data, model, bounds, data.torn->seams.pieces, data.seam_faces, between_ghosts) {}
+
+template <int dim>
+SeamTerms<dim>::SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model,
+                          TraceBounds<dim> &bounds, const JointList<SeamPiece> &chosen)
+    : SeamTerms(data, model, bounds, chosen, no_faces, false) {}
+
+template <int dim>
+SeamTerms<dim>::SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model,
+                          TraceBounds<dim> &bounds, const JointList<SeamPiece> &joints,
+                          const std::vector<typename DualData<dim>::PortionFaces> &faces,
+                          bool between_ghosts)
+    : JointTerms<dim, SeamPiece>(data, joints, faces), model(model),
       reference_areas(this->shapes.size()),
       jumps(dealii::Utilities::pow(data.element.degree + 1, dim - 1)), slopes(jumps), work(jumps) {
   std::map<unsigned int, std::array<MappedPoints<dim>, 2>> mapped;

@@ -33,6 +33,10 @@ public:
   SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model, TraceBounds<dim> &bounds,
             bool between_ghosts = false);
 
+  /// For some of the pieces, which must outlive this. Their links have no faces.
+  SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model, TraceBounds<dim> &bounds,
+            const JointList<SeamPiece> &chosen);
+
   void multiply(unsigned int index, const CellScaling &scaling,
                 const LocalProduct &product) const override;
   void apply(const CellScaling &scaling, const Sweep &sweep) const override;
@@ -71,6 +75,12 @@ private:
   struct Weights : SeamWeights {
     double area = 0;
   };
+
+  SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model, TraceBounds<dim> &bounds,
+            const JointList<SeamPiece> &joints,
+            const std::vector<typename DualData<dim>::PortionFaces> &faces, bool between_ghosts);
+
+  inline static const std::vector<typename DualData<dim>::PortionFaces> no_faces = {};
 
   void add_piece(const SeamPiece &piece, const std::array<const CellAtSeam<dim> *, 2> &cells,
                  std::array<MappedPoints<dim>, 2> &mapped);

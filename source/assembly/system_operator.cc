@@ -49,6 +49,8 @@ void SystemOperator<dim>::apply(const DistributedVector *pressure,
   const Sweep sweep = {p, lambda, cleared(dof_result), cleared(volume_result), nullptr, with};
   for (const TermList *terms : discretization->terms)
     terms->apply(scaling, sweep);
+  if (discretization->bores)
+    discretization->bores->apply(scaling, sweep);
   if (dof_result != nullptr)
     data.condense(*dof_result);
   if (volume_result != nullptr) {
@@ -66,7 +68,9 @@ template <int dim>
 void SystemOperator<dim>::residual(SystemVector &result, const SystemVector &x) const {
   apply(&x.block(0), &x.block(1), &result.block(0), nullptr, Data::included);
   result.block(0).sadd(-1., 1., discretization->loads.galerkin);
-  discretization->imbalances(face_fluxes(x.block(0), Data::included), result.block(1));
+  Withdrawals withdrawn;
+  const std::vector<double> fluxes = face_fluxes(x.block(0), Data::included, &withdrawn);
+  discretization->imbalances(fluxes, withdrawn, result.block(1));
   result.block(1) *= -1.;
 }
 
@@ -84,15 +88,18 @@ template <int dim>
 std::vector<double> SystemOperator<dim>::sum_on_faces(const double *pressure, Data with) const {
   std::vector<double> fluxes(data.faces.size(), 0.);
   for (const TermList *terms : discretization->terms)
-    terms->apply(scaling, {pressure, nullptr, nullptr, nullptr, fluxes.data(), with});
+    if (terms != discretization->storage.get())
+      terms->apply(scaling, {pressure, nullptr, nullptr, nullptr, fluxes.data(), with});
   data.sum_over_ranks(fluxes);
   return fluxes;
 }
 
 template <int dim>
-std::vector<double> SystemOperator<dim>::face_fluxes(const DistributedVector &pressure,
-                                                     Data with) const {
+std::vector<double> SystemOperator<dim>::face_fluxes(const DistributedVector &pressure, Data with,
+                                                     Withdrawals *withdrawn) const {
   const double *values = prepare_pressure(pressure, with);
+  if (withdrawn != nullptr)
+    *withdrawn = withdrawals(pressure_work, with);
   return with == Data::included ? face_fluxes_as_given(pressure_work) : sum_on_faces(values, with);
 }
 
@@ -105,6 +112,21 @@ SystemOperator<dim>::face_fluxes_as_given(const DistributedVector &pressure) con
   for (unsigned int f = 0; f < discretization->loads.carried.size(); ++f)
     fluxes[f] += discretization->loads.carried[f];
   return fluxes;
+}
+
+template <int dim>
+Withdrawals SystemOperator<dim>::withdrawals(const DistributedVector &pressure, Data with) const {
+  Withdrawals result;
+  if (discretization->storage) {
+    DistributedVector stored(data.volumes);
+    discretization->storage->apply(
+        scaling, {pressure.begin(), nullptr, nullptr, stored.begin(), nullptr, with});
+    stored.compress(dealii::VectorOperation::add);
+    result.stored.assign(stored.begin(), stored.end());
+  }
+  if (discretization->bores)
+    result.bores = discretization->bores->flow(scaling, pressure.begin(), with);
+  return result;
 }
 
 template <int dim>

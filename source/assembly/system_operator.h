@@ -42,11 +42,15 @@ public:
   DistributedVector load_from(const TermList &terms) const;
 
   /// The flux through every face, from its inside to its outside. Faces of given pressure have
-  /// their integrated flux, not yet the conservative one.
-  std::vector<double> face_fluxes(const DistributedVector &pressure, Data with) const;
+  /// their integrated flux, not yet the conservative one. `withdrawn` gets the other rates.
+  std::vector<double> face_fluxes(const DistributedVector &pressure, Data with,
+                                  Withdrawals *withdrawn = nullptr) const;
 
   /// The same with all data, for a pressure that has its ghost and constrained entries.
   std::vector<double> face_fluxes_as_given(const DistributedVector &pressure) const;
+
+  /// Of a pressure that has its ghost and constrained entries.
+  Withdrawals withdrawals(const DistributedVector &pressure, Data with) const;
 
   /// The part of face_fluxes() that gravity drives inside the domain.
   std::vector<double> gravity_fluxes() const;

@@ -30,8 +30,14 @@ class FluxConstraintAssembler {
 public:
   /// Integrates the model's fluxes and loads. The model must be the one that your own A and f
   /// come from.
-  /// @throws InputError if the data are invalid, or do not balance in a closed domain.
+  /// @throws InputError if the data are invalid, or do not balance in a closed domain. Bores, leaks
+  /// and storage need a DarcyProblem.
   FluxConstraintAssembler(const DualMesh<dim> &dual_mesh, const FlowModel<dim> &model);
+
+  /// For use inside dualflux.
+  explicit FluxConstraintAssembler(
+      std::shared_ptr<const internal::Discretization<dim>> discretization)
+      : discretization(std::move(discretization)) {}
 
   /// Sizes the pattern, and adds the entries of all four blocks.
   void make_sparsity_pattern(dealii::BlockDynamicSparsityPattern &pattern) const;

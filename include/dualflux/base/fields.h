@@ -37,9 +37,17 @@ public:
 
   /// From a callable that takes an active cell. Under MPI it is asked for on ghost cells too.
   static ScalarField of_cell(std::function<double(const CellIterator<dim> &)> function) {
+    return of_cell_and_position(
+        [function = std::move(function)](const CellIterator<dim> &cell,
+                                         const dealii::Point<dim> &) { return function(cell); });
+  }
+
+  /// The same for a callable that also takes a point in the cell.
+  static ScalarField of_cell_and_position(
+      std::function<double(const CellIterator<dim> &, const dealii::Point<dim> &)> function) {
     ScalarField field([](const dealii::Point<dim> &) -> double {
-      throw InputError("Only the source may be a ScalarField::of_cell(). Give boundary values and "
-                       "other fields as functions of position.");
+      throw InputError("Only the source, the storage and a skin may be a ScalarField::of_cell(). "
+                       "Give boundary values and other fields as functions of position.");
     });
     field.evaluate_on_cell = std::move(function);
     return field;
@@ -49,17 +57,24 @@ public:
 
   /// At a point of an active cell.
   double value(const CellIterator<dim> &cell, const dealii::Point<dim> &x) const {
-    return evaluate_on_cell ? evaluate_on_cell(cell) : (*this)(x);
+    return evaluate_on_cell ? evaluate_on_cell(cell, x) : (*this)(x);
   }
 
   /// Whether the field was given as the number 0.
   bool is_zero() const { return !evaluate && constant == 0; }
 
+  /// Whether it was given as a number.
+  bool is_constant() const { return !evaluate; }
+
 private:
   double constant = 0;
   std::function<double(const dealii::Point<dim> &)> evaluate;
-  std::function<double(const CellIterator<dim> &)> evaluate_on_cell;
+  std::function<double(const CellIterator<dim> &, const dealii::Point<dim> &)> evaluate_on_cell;
 };
+
+/// The porosity at a point of an active cell, from 0 to 1. Empty stands for 1.
+template <int dim>
+using Porosity = std::function<double(const CellIterator<dim> &, const dealii::Point<dim> &)>;
 
 /// A vector that depends on position.
 template <int dim>

@@ -1,4 +1,4 @@
-#include "solvers/sparse_lu.h"
+#include "base/sparse_lu.h"
 
 #include "base/message.h"
 #include "base/scattered.h"
