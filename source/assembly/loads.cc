@@ -132,15 +132,16 @@ template <int dim>
       components.size() == 1 ? "The domain" : "The part of the domain at " + describe(place),
       " has no pressure boundary, but its sources, wells and outflows add up to a net inflow of ",
       net,
-      ". Make them add up to zero, give a boundary pressure, or refine a mesh that is too coarse "
-      "for them.");
+      ". Make them add up to zero, give a pressure on a boundary or in a bore, or refine a mesh "
+      "that is too coarse for them.");
 }
 
 /// Data that balance exactly still miss by the quadrature error. That much is removed, by scaling
 /// inflow and outflow in opposite senses, and anything larger is refused.
 template <int dim>
 void balance_closed_components(const DualData<dim> &data, const Components &components,
-                               const FlowModel<dim> &model, Loads &loads) {
+                               const FlowModel<dim> &model,
+                               const std::vector<GivenRates> &bore_rates, Loads &loads) {
   const std::size_t n = components.size();
   auto net = sum_by_component(data, components, loads, loads, [](double a, double) { return a; });
   const auto gross = sum_by_component(data, components, loads, loads,
@@ -149,12 +150,15 @@ void balance_closed_components(const DualData<dim> &data, const Components &comp
   for (const WellShare &share : loads.wells)
     wells[components.of_volume[share.volume]] += share.rate;
   data.communicator.reduce(wells, MPI_SUM);
+  for (std::size_t i = 0; i < bore_rates.size(); ++i)
+    wells[i] += bore_rates[i].net;
 
   std::vector<double> quadrature_error;
   std::vector<double> fractions(n, 0.);
   for (unsigned int i = 0; i < n; ++i) {
     net[i] += wells[i];
-    const double rounding = 2e-12 * loads.given_inflows[i];
+    const double rounding =
+        2e-12 * (loads.given_inflows[i] + (bore_rates.empty() ? 0. : bore_rates[i].inflow));
     if (!components[i].is_closed)
       continue;
     if (std::abs(net[i]) > rounding) {
@@ -211,12 +215,13 @@ void finish_loads(const DualData<dim> &data, const Components &components,
 
 template <int dim>
 void integrate_loads(const DualData<dim> &data, const Components &components,
-                     const FlowModel<dim> &model, Loads &loads) {
+                     const FlowModel<dim> &model, const std::vector<GivenRates> &bore_rates,
+                     Loads &loads) {
   integrate_fields(data, components, model, n_source_points(data), loads);
   finish_loads(data, components, model, loads);
   if (std::any_of(components.parts.begin(), components.parts.end(),
                   [](const Component &part) { return part.is_closed; }))
-    balance_closed_components(data, components, model, loads);
+    balance_closed_components(data, components, model, bore_rates, loads);
 }
 
 template <int dim>
@@ -233,7 +238,7 @@ DistributedVector galerkin_load_by(const DualData<dim> &data, const Components &
   template void finish_loads(const DualData<dim> &, const Components &, const FlowModel<dim> &,    \
                              Loads &);                                                             \
   template void integrate_loads(const DualData<dim> &, const Components &, const FlowModel<dim> &, \
-                                Loads &);                                                          \
+                                const std::vector<GivenRates> &, Loads &);                         \
   template DistributedVector galerkin_load_by(const DualData<dim> &, const Components &,           \
                                               const FlowModel<dim> &, unsigned int);
 DUALFLUX_INSTANTIATE(2)

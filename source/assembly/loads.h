@@ -22,8 +22,9 @@ struct Loads {
   /// ∫q over each owned volume, without wells.
   DistributedVector sources;
   std::vector<WellShare> wells;
-  /// For each well, the share of its length that lies inside the mesh.
-  std::vector<double> shares_inside;
+  /// For each well without a radius: the share of its length that lies inside the mesh, and the
+  /// integral of the mobility along that.
+  std::vector<double> shares_inside, well_mobilities;
   /// For each component, all that sources, wells and given outflows bring in, before anything
   /// cancels.
   std::vector<double> given_inflows;
@@ -55,17 +56,26 @@ template <int dim>
 void finish_loads(const DualData<dim> &data, const Components &components,
                   const FlowModel<dim> &model, Loads &loads);
 
-/// Refuses data that do not balance in a closed component. Collective.
+/// Of the bores in one component.
+struct GivenRates {
+  double net = 0;
+  double inflow = 0;
+};
+
+/// Refuses data that do not balance in a closed component. `bore_rates` is empty without bores.
+/// Collective.
 template <int dim>
 void integrate_loads(const DualData<dim> &data, const Components &components,
-                     const FlowModel<dim> &model, Loads &loads);
+                     const FlowModel<dim> &model, const std::vector<GivenRates> &bore_rates,
+                     Loads &loads);
 
 /// The condensed Galerkin load of the source and the outflows, by another quadrature. Collective.
 template <int dim>
 DistributedVector galerkin_load_by(const DualData<dim> &data, const Components &components,
                                    const FlowModel<dim> &model, unsigned int n_points);
 
-/// Adds the wells to `loads.wells` and to the uncondensed `loads.galerkin`. Collective.
+/// Adds the wells without a radius to `loads.wells` and to the uncondensed `loads.galerkin`.
+/// Collective.
 template <int dim>
 void add_wells(const DualData<dim> &data, const FlowModel<dim> &model, Loads &loads);
 
@@ -79,14 +89,20 @@ void add_point_excess(const DualData<dim> &data, const Location<dim> &at, double
         rate * (at.share_of(v) - data.reference.hat(v, at.unit_point));
 }
 
-/// The entry of a list for a boundary id, or null.
+/// The last entry of a list for a boundary id, or null.
+template <typename Entry>
+const Entry *entry_on(const std::vector<Entry> &entries, dealii::types::boundary_id id) {
+  for (auto entry = entries.rbegin(); entry != entries.rend(); ++entry)
+    if (entry->id == id)
+      return &*entry;
+  return nullptr;
+}
+
 template <int dim>
 const ScalarField<dim> *value_on(const std::vector<BoundaryValue<dim>> &values,
                                  dealii::types::boundary_id id) {
-  for (auto entry = values.rbegin(); entry != values.rend(); ++entry)
-    if (entry->id == id)
-      return &entry->value;
-  return nullptr;
+  const BoundaryValue<dim> *entry = entry_on(values, id);
+  return entry != nullptr ? &entry->value : nullptr;
 }
 
 } // namespace dualflux::internal
