@@ -1,5 +1,6 @@
 #include "assembly/discretization.h"
 
+#include "assembly/effective_model.h"
 #include "assembly/link_terms.h"
 #include "assembly/overlap_terms.h"
 
@@ -7,50 +8,57 @@
 
 namespace dualflux::internal {
 
-namespace {
-
-template <int dim>
-FlowModel<dim> for_cells_of(const DualData<dim> &data, FlowModel<dim> model) {
-  if (!data.torn)
-    return model;
-  const auto value = [torn = data.torn, mobility = model.mobility](const CellIterator<dim> &cell,
-                                                                   const Point<dim> &x) {
-    const bool is_torn = &cell->get_triangulation() == torn->triangulation;
-    return mobility.value(is_torn ? torn->original_cells[cell->index()] : cell, x);
-  };
-  model.mobility = model.mobility.varies_within_cells()
-                       ? Mobility<dim>::of_cell_and_position(value)
-                       : Mobility<dim>::of_cell([value](const CellIterator<dim> &cell) {
-                           return value(cell, cell->center());
-                         });
-  return model;
-}
-
-} // namespace
-
 template <int dim>
 Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_data,
-                                    FlowModel<dim> flow_model, Bridges with)
-    : shared_data(std::move(dual_data)), data(*shared_data),
-      model(for_cells_of(data, std::move(flow_model))),
+                                    FlowModel<dim> flow_model, const DiscretizationOptions &options)
+    : shared_data(std::move(dual_data)), data(*shared_data), given_model(std::move(flow_model)),
+      model(effective_model(data, given_model)), options(options),
       stiffness_rule(data.reference.cell_rule(data.element.degree + 1)) {
-  build(with);
-  integrate_loads(data, sealed_components(), model, loads);
+  build();
+  if (!model.storage.is_zero())
+    data.communicator.together(
+        [&] { storage = std::make_shared<ExchangeTerms<dim>>(data, model.storage); });
+  add_data(std::any_of(model.wells.begin(), model.wells.end(), is_bore<dim>)
+               ? std::make_shared<BorePieces<dim>>(*this)
+               : nullptr,
+           {});
+}
+
+template <int dim>
+Discretization<dim>::Discretization(const std::shared_ptr<const Discretization> &base,
+                                    FlowModel<dim> flow_model,
+                                    const std::vector<WellControl> &wanted)
+    : shared_data(base->shared_data), data(*shared_data),
+      origin(base->origin ? base->origin : base),
+      given_model(with_rock_of(base->given_model, std::move(flow_model))),
+      model(effective_model(data, given_model)), options(base->options), cells(base->cells),
+      interior_sides(base->interior_sides), pressure_sides(base->pressure_sides),
+      seams(base->seams), bridges(base->bridges), overlaps(base->overlaps), links(base->links),
+      storage(model.storage.is_zero() ? nullptr : origin->storage),
+      boundary_ids(base->boundary_ids), rock_components(base->rock_components),
+      pressure_measures(base->pressure_measures), open_volumes(base->open_volumes),
+      stiffness_rule(base->stiffness_rule), face_dofs(base->face_dofs), images(base->images) {
+  check_model();
+  std::copy_if(base->terms.begin(), base->terms.end(), std::back_inserter(terms),
+               [](const TermList *list) { return !list->is_exchange(); });
+  add_data(base->bores ? base->bores->pieces : nullptr, wanted);
 }
 
 template <int dim>
 Discretization<dim>::Discretization(std::shared_ptr<const DualData<dim>> dual_data,
                                     FlowModel<dim> flow_model, VolumeRule<dim> stiffness_rule,
                                     const LoadIntegrator &integrate)
-    : shared_data(std::move(dual_data)), data(*shared_data),
-      model(for_cells_of(data, std::move(flow_model))), is_all_in_model(false),
+    : shared_data(std::move(dual_data)), data(*shared_data), given_model(std::move(flow_model)),
+      model(effective_model(data, given_model)), is_all_in_model(false),
       stiffness_rule(std::move(stiffness_rule)) {
-  build(Bridges::included);
+  build();
+  components = rock_components;
+  anchor_parts({});
   integrate(*this, sealed_components(), loads);
 }
 
 template <int dim>
-void Discretization<dim>::build(Bridges with) {
+void Discretization<dim>::build() {
   pressure_measures.assign(data.faces.size(), 0.);
   face_dofs = dofs_on_faces(data.element, data.reference);
   if (data.has_periodicity) {
@@ -62,13 +70,13 @@ void Discretization<dim>::build(Bridges with) {
   }
   list_boundary_ids();
   check_model();
-  data.communicator.together([&] { integrate_terms(with); });
+  data.communicator.together([&] { integrate_terms(); });
   data.sum_over_ranks(pressure_measures);
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
     if (const auto faces = data.volume_faces[v]; std::any_of(
             faces.begin(), faces.end(), [&](unsigned int f) { return pressure_measures[f] > 0; }))
       open_volumes.push_back(v);
-  components = find_components(data, [&](const CouplingVisitor &couple) {
+  rock_components = find_components(data, [&](const CouplingVisitor &couple) {
     LocalTerm term;
     for (const TermList *list : terms)
       for (unsigned int index = 0; index < list->size(); ++index) {
@@ -102,14 +110,28 @@ template <int dim>
 void Discretization<dim>::check_model() const {
   if (!std::isfinite(model.density * model.gravity.norm()))
     refuse("The density or gravity is not a finite number. Correct it.");
-  for (const auto *list : {&model.pressures, &model.outflows})
-    for (const BoundaryValue<dim> &boundary : *list) {
+  std::for_each(model.wells.begin(), model.wells.end(), check_well<dim>);
+  const auto check_ids = [&](const auto &list) {
+    for (const auto &boundary : list) {
       if (!std::binary_search(boundary_ids.begin(), boundary_ids.end(), boundary.id))
         refuse("The model has data for boundary id ", boundary.id,
                ", which no face of the mesh has. Set the ids before building the DualMesh.");
-      if (value_on(model.pressures, boundary.id) && value_on(model.outflows, boundary.id))
+      const bool has_pressure = value_on(model.pressures, boundary.id) != nullptr;
+      const bool has_outflow = value_on(model.outflows, boundary.id) != nullptr;
+      if (has_pressure && has_outflow)
         refuse("Boundary id ", boundary.id, " has both a pressure and an outflow. Give only one.");
+      if ((has_pressure || has_outflow) && entry_on(model.leaks, boundary.id) != nullptr)
+        refuse("Boundary id ", boundary.id,
+               " is leaky, and has a pressure or an outflow too. Give its pressure with the leak "
+               "alone.");
     }
+  };
+  check_ids(model.pressures);
+  check_ids(model.outflows);
+  check_ids(model.leaks);
+  if (data.has_chosen_volumes && (!model.leaks.empty() || !model.storage.is_zero()))
+    refuse("Leaky boundaries and storage need one control volume per vertex. Leave out the chosen "
+           "control volumes.");
 }
 
 template <int dim>
@@ -133,7 +155,7 @@ Components Discretization<dim>::sealed_components() const {
       if (!model.pressures.empty())
         refuse("The constraints fix the pressure at ", describe(data.volume_centers[v]),
                ", where the model gives none. List all pressure boundaries in the model, or none.");
-      else if (counts[components.of_volume[v]] > 1)
+      else if (counts[components.of_volume[v]] > 1 || has_outer_pressure[components.of_volume[v]])
         refuse(
             "The constraints fix the pressure at a single vertex, near ",
             describe(data.volume_centers[v]),
@@ -143,7 +165,7 @@ Components Discretization<dim>::sealed_components() const {
   });
   Components sealed = components;
   for (std::size_t part = 0; part < n; ++part) {
-    if (!components[part].is_closed && counts[part] == 0)
+    if (!components[part].is_closed && counts[part] == 0 && !has_outer_pressure[part])
       refuse("The constraints fix only unknowns that are not at vertices. Pin a vertex instead, or "
              "nothing: a closed domain gets zero mean pressure.");
     if (counts[n + part] > 0)
@@ -166,7 +188,8 @@ bool Discretization<dim>::has_given_pressure(unsigned int cell, unsigned int fac
   });
   const auto id = data.cells[cell]->face(face)->boundary_id();
   if (model.pressures.empty())
-    return is_fixed && id != seam_boundary_id && value_on(model.outflows, id) == nullptr;
+    return is_fixed && id != seam_boundary_id && value_on(model.outflows, id) == nullptr &&
+           entry_on(model.leaks, id) == nullptr;
   const bool is_named = value_on(model.pressures, id) != nullptr;
   if (is_named && std::any_of(dofs.begin(), dofs.end(), [&](unsigned int i) {
         return data.dof_kinds[data.dofs_of(cell)[i]] == DofKind::free;
@@ -181,8 +204,9 @@ bool Discretization<dim>::has_given_pressure(unsigned int cell, unsigned int fac
 /// the face has an image. On a wall between two periodic sides, they are images of each other.
 template <int dim>
 bool Discretization<dim>::is_periodic(unsigned int cell, unsigned int face) const {
-  if (!data.has_periodicity ||
-      value_on(model.outflows, data.cells[cell]->face(face)->boundary_id()) != nullptr)
+  const auto id = data.cells[cell]->face(face)->boundary_id();
+  if (!data.has_periodicity || value_on(model.outflows, id) != nullptr ||
+      entry_on(model.leaks, id) != nullptr)
     return false;
   if (data.cells[cell]->has_periodic_neighbor(face))
     return true;
@@ -196,7 +220,7 @@ bool Discretization<dim>::is_periodic(unsigned int cell, unsigned int face) cons
 }
 
 template <int dim>
-void Discretization<dim>::integrate_terms(Bridges with) {
+void Discretization<dim>::integrate_terms() {
   std::vector<unsigned int> inside;
   std::vector<unsigned int> at_given_pressure;
   for (unsigned int i = 0; i < data.side_pieces.size(); ++i)
@@ -222,7 +246,7 @@ void Discretization<dim>::integrate_terms(Bridges with) {
       terms.push_back(links.get());
     }
   }
-  if (data.torn && data.torn->seams.has_contacts && with == Bridges::included) {
+  if (data.torn && data.torn->seams.has_contacts && options.with_bridges) {
     bridges = std::make_unique<BridgeTerms<dim>>(data, model);
     terms.push_back(bridges.get());
   }
@@ -232,8 +256,9 @@ void Discretization<dim>::integrate_terms(Bridges with) {
 
 template <int dim>
 void Discretization<dim>::imbalances(const std::vector<double> &face_fluxes,
+                                     const Withdrawals &withdrawals,
                                      DistributedVector &result) const {
-  const std::vector<double> rates = loads.volume_rates();
+  const std::vector<double> rates = volume_rates(withdrawals);
   for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
     result.local_element(v) = data.volume_kinds[v] == VolumeKind::constrained
                                   ? data.net_outflow(v, face_fluxes) - rates[v]

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "base/sparse_lu.h"
 #include "geometry/dual_data.h"
 #include "solvers/multigrid.h"
 #include "solvers/spanning_tree.h"
-#include "solvers/sparse_lu.h"
 
 namespace dualflux::internal {
 

@@ -16,7 +16,8 @@ struct GatheredRow {
 } // namespace
 
 template <int dim>
-void GatheredSolver<dim>::number_rows(const Components &components) {
+void GatheredSolver<dim>::number_rows(const Components &components,
+                                      const std::vector<unsigned int> &pairs) {
   kept = {};
   rows_of_rank.clear();
   null_groups.clear();
@@ -38,22 +39,30 @@ void GatheredSolver<dim>::number_rows(const Components &components) {
                          components[part].is_fully_constrained ? 2 * part + 1 : -1});
     }
 
+  const std::uint64_t first_pair = n_dofs + data.volumes->size();
   if (rank == 0)
-    rows.assign(n_dofs + data.volumes->size(), no_index);
-  for (auto &block : mine) {
+    rows.assign(first_pair + 2 * pairs.size(), no_index);
+  for (unsigned int b = 0; b < 2; ++b) {
     n_pressure_rows = null_groups.size();
-    for (const GatheredRow &row : data.communicator.gather(std::move(block))) {
+    for (const GatheredRow &row : data.communicator.gather(std::move(mine[b]))) {
       rows[row.global] = null_groups.size();
       rows_of_rank[row.rank].push_back(rows[row.global]);
       null_groups.push_back(row.null_group);
+    }
+    for (std::size_t i = 0; i < pairs.size() && rank == 0 && (b == 0 || with_multipliers); ++i) {
+      const Component &part = components[pairs[i]];
+      rows[first_pair + 2 * i + b] = null_groups.size();
+      null_groups.push_back((b == 0 ? part.is_closed : part.is_fully_constrained)
+                                ? static_cast<int>(2 * pairs[i] + b)
+                                : -1);
     }
   }
 }
 
 template <int dim>
-void GatheredSolver<dim>::factorize(std::vector<MatrixEntry> entries,
-                                    const Components &components) {
-  number_rows(components);
+void GatheredSolver<dim>::factorize(std::vector<MatrixEntry> entries, const Components &components,
+                                    const std::vector<unsigned int> &pairs) {
+  number_rows(components, pairs);
   entries = data.communicator.gather(std::move(entries));
   data.communicator.together([&] {
     std::size_t n_kept = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "assembly/system_operator.h"
-#include "solvers/sparse_lu.h"
+#include "base/sparse_lu.h"
 
 namespace dualflux::internal {
 
@@ -15,13 +15,15 @@ public:
 
   /// Takes this rank's entries, with the volumes numbered after all the unknowns. Rows and
   /// columns of constrained unknowns and of volumes without multiplier are dropped.
-  void factorize(std::vector<MatrixEntry> entries, const Components &components);
+  /// `pairs` is as in LinearSystem::eliminated_pairs().
+  void factorize(std::vector<MatrixEntry> entries, const Components &components,
+                 const std::vector<unsigned int> &pairs);
 
   /// Solves for a consistent right-hand side, with zeros in the dropped entries.
   void solve(SystemVector &solution, const SystemVector &load) const;
 
 private:
-  void number_rows(const Components &components);
+  void number_rows(const Components &components, const std::vector<unsigned int> &pairs);
 
   const DualData<dim> &data;
   const bool with_multipliers;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/sparse_lu.h"
 #include "solvers/null_space.h"
-#include "solvers/sparse_lu.h"
 
 namespace dualflux::internal {
 
@@ -21,6 +21,10 @@ public:
 
   /// This rank's entries of M, with the volumes numbered after all the unknowns.
   virtual std::vector<MatrixEntry> entries() const = 0;
+
+  /// Entries may also have pairs of a pressure and a multiplier that are numbered after those, and
+  /// whose loads are zero. This gives the component of each pair.
+  virtual std::vector<unsigned int> eliminated_pairs() const { return {}; }
 
   /// result = M x
   virtual void vmult(SystemVector &result, const SystemVector &x) const = 0;

@@ -20,7 +20,8 @@ namespace {
 
 /// Calls `add(row, columns, values)` for every row, in global numbers.
 template <typename Index, typename Adder>
-void for_each_global_row(const Lists<Weighted> &rows, const Partitioner &layout, const Adder &add) {
+void for_each_global_row(const Lists<Weighted> &rows, const std::vector<MatrixEntry> &further,
+                         const Partitioner &layout, const Adder &add) {
   std::vector<Index> columns;
   std::vector<double> values;
   for (unsigned int i = 0; i < rows.size(); ++i) {
@@ -32,6 +33,11 @@ void for_each_global_row(const Lists<Weighted> &rows, const Partitioner &layout,
     }
     if (!columns.empty())
       add(static_cast<Index>(layout.local_to_global(i)), columns, values);
+  }
+  for (const MatrixEntry &entry : further) {
+    columns = {static_cast<Index>(entry.column)};
+    values = {entry.value};
+    add(static_cast<Index>(entry.row), columns, values);
   }
 }
 
@@ -57,7 +63,8 @@ public:
   BoomerAmg() = default;
 
   /// Not in the constructor, so that a failure still frees what hypre holds.
-  void initialize(Lists<Weighted> rows, const Partitioner &layout, unsigned int dim) {
+  void initialize(Lists<Weighted> rows, const std::vector<MatrixEntry> &further,
+                  const Partitioner &layout, unsigned int dim) {
     size = static_cast<HYPRE_Int>(layout.locally_owned_size());
     [[maybe_unused]] static const HYPRE_Int initialized = HYPRE_Init();
     HYPRE_ClearAllErrors();
@@ -72,12 +79,15 @@ public:
     std::vector<HYPRE_Int> lengths(size + 1, 0);
     for (HYPRE_Int i = 0; i < size; ++i)
       lengths[i] = static_cast<HYPRE_Int>(rows[i].size());
+    for (const MatrixEntry &entry : further)
+      ++lengths[layout.global_to_local(entry.row)];
     HYPRE_IJMatrixSetRowSizes(matrix, lengths.data());
     HYPRE_IJMatrixInitialize(matrix);
-    for_each_global_row<HYPRE_BigInt>(rows, layout, [&](auto row, auto &columns, auto &values) {
-      auto n = static_cast<HYPRE_Int>(columns.size());
-      HYPRE_IJMatrixAddToValues(matrix, 1, &n, &row, columns.data(), values.data());
-    });
+    for_each_global_row<HYPRE_BigInt>(
+        rows, further, layout, [&](auto row, auto &columns, auto &values) {
+          auto n = static_cast<HYPRE_Int>(columns.size());
+          HYPRE_IJMatrixAddToValues(matrix, 1, &n, &row, columns.data(), values.data());
+        });
     rows = {};
     HYPRE_IJMatrixAssemble(matrix);
     for (HYPRE_IJVector *vector : {&load, &result}) {
@@ -151,13 +161,14 @@ private:
 #ifndef DUALFLUX_WITHOUT_EPETRA
 class TrilinosMl : public Multigrid {
 public:
-  TrilinosMl(const Lists<Weighted> &rows, const Partitioner &layout, unsigned int dim)
+  TrilinosMl(const Lists<Weighted> &rows, const std::vector<MatrixEntry> &further,
+             const Partitioner &layout, unsigned int dim)
       : matrix(Copy, layout.locally_owned_range().make_trilinos_map(layout.get_mpi_communicator()),
                dim == 2 ? 9 : 27) {
     using Index = dealii::TrilinosWrappers::types::int_type;
     // Epetra's errors are negative. Its positive codes only say that it had to allocate.
     int status = 0;
-    for_each_global_row<Index>(rows, layout, [&](auto row, auto &columns, auto &values) {
+    for_each_global_row<Index>(rows, further, layout, [&](auto row, auto &columns, auto &values) {
       status = std::min(status, matrix.InsertGlobalValues(1, &row, static_cast<int>(columns.size()),
                                                           columns.data(), values.data()));
     });
@@ -180,15 +191,18 @@ private:
 
 std::unique_ptr<Multigrid> Multigrid::create(IterationSettings::Multigrid kind,
                                              Lists<Weighted> rows, const Partitioner &layout,
-                                             unsigned int dim) {
+                                             unsigned int dim, std::vector<MatrixEntry> further,
+                                             double scale) {
+  for (MatrixEntry &entry : further)
+    entry.value *= scale;
   if (kind == IterationSettings::Multigrid::ml)
 #ifdef DUALFLUX_WITHOUT_EPETRA
     refuse("The multigrid ML needs Epetra, which this deal.II's Trilinos lacks. Use BoomerAMG.");
 #else
-    return std::make_unique<TrilinosMl>(rows, layout, dim);
+    return std::make_unique<TrilinosMl>(rows, further, layout, dim);
 #endif
   auto multigrid = std::make_unique<BoomerAmg>();
-  multigrid->initialize(std::move(rows), layout, dim);
+  multigrid->initialize(std::move(rows), further, layout, dim);
   return multigrid;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/common.h"
+#include "base/sparse_lu.h"
 
 #include <dualflux/solvers/solver_settings.h>
 
@@ -15,9 +16,11 @@ public:
 
   virtual void vmult(DistributedVector &result, const DistributedVector &load) const = 0;
 
-  /// Takes this rank's contributions to its owned and ghost rows, in local numbers. Collective.
+  /// Takes this rank's contributions to its owned and ghost rows, in local numbers. `further` has
+  /// entries of owned rows in global numbers, which are added times `scale`. Collective.
   static std::unique_ptr<Multigrid> create(IterationSettings::Multigrid kind, Lists<Weighted> rows,
-                                           const Partitioner &layout, unsigned int dim);
+                                           const Partitioner &layout, unsigned int dim,
+                                           std::vector<MatrixEntry> further = {}, double scale = 1);
 };
 
 } // namespace dualflux::internal

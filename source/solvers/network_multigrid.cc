@@ -113,7 +113,7 @@ NetworkMultigrid<dim>::NetworkMultigrid(const SystemOperator<dim> &system,
       for (const NodePair &pair : networks[list][index])
         if (pair.first == i || pair.second == i) {
           row[i] += pair.weight;
-          row[pair.first + pair.second - i] -= pair.weight;
+          row[pair.first + pair.second - i] -= pair.first != pair.second ? pair.weight : 0.;
         }
     };
     rows = assemble_for_multigrid(
@@ -123,7 +123,10 @@ NetworkMultigrid<dim>::NetworkMultigrid(const SystemOperator<dim> &system,
   });
   const Components &components = system.discretization->components;
   scale = make_regular(*data.dofs, components.parts, components.of_dof, is_free, rows);
-  multigrid = Multigrid::create(kind, std::move(rows), *data.dofs, dim);
+  const auto &bores = system.discretization->bores;
+  multigrid = Multigrid::create(
+      kind, std::move(rows), *data.dofs, dim,
+      bores ? bores->network(system.scaling, false) : std::vector<MatrixEntry>(), scale);
 }
 
 template <int dim>

@@ -14,8 +14,10 @@ constexpr GlobalIndex series_direct_limit = dim == 2 ? 3000 : 1000;
 template <int dim>
 constexpr GlobalIndex fallback_limit = dim == 2 ? 1000000 : 150000;
 
-/// The change in a cell's mobility after which the preconditioner is rebuilt.
-constexpr double stale_ratio = 1.3;
+/// The changes in a cell's mobility, and in the time step, after which the preconditioner is
+/// rebuilt.
+constexpr double stale_mobility_ratio = 1.3;
+constexpr double stale_step_ratio = 2.5;
 
 } // namespace
 
@@ -54,25 +56,41 @@ SolveDriver<dim>::SolveDriver(std::shared_ptr<const DualData<dim>> dual_data, So
 template <int dim>
 void SolveDriver<dim>::factorize(const LinearSystem<dim> &system) {
   Assert(solver_type == SolverType::direct, dealii::ExcInternalError());
-  direct.factorize(system.entries(), system.null_space().components);
+  prepared = {};
+  direct.factorize(system.entries(), system.null_space().components, system.eliminated_pairs());
 }
 
 template <int dim>
 void SolveDriver<dim>::precondition(const SystemOperator<dim> &model) {
   Assert(solver_type == SolverType::iterative, dealii::ExcInternalError());
-  bool is_stale = !iterative || discretization_at_setup.lock() != model.discretization;
-  for (unsigned int c = 0; c < data.n_owned_cells && !is_stale; ++c) {
-    const double ratio =
-        model.scaling.factor(c) / (factors_at_setup.empty() ? 1. : factors_at_setup[c]);
-    is_stale = std::max(ratio, 1 / ratio) > stale_ratio;
-  }
-  if (!data.communicator.any(is_stale))
+  if (iterative && is_prepared_for(model, stale_mobility_ratio, stale_step_ratio))
     return;
   iterative.reset();
   iterative =
       std::make_unique<IterativeSolver<dim>>(model, options.with_multipliers, options.iteration);
-  discretization_at_setup = model.discretization;
-  factors_at_setup = model.scaling.mobility_factors;
+  note_prepared(model);
+}
+
+template <int dim>
+bool SolveDriver<dim>::is_prepared_for(const SystemOperator<dim> &model, double mobility_ratio,
+                                       double storage_ratio) const {
+  const auto differ = [](double a, double b, double ratio) {
+    return std::max(a, b) > ratio * std::min(a, b);
+  };
+  bool is_stale = prepared.cells.lock() != model.discretization->cells ||
+                  prepared.exchange_checksum != model.discretization->exchange_checksum ||
+                  differ(prepared.storage_rate, model.scaling.storage_rate, storage_ratio);
+  for (unsigned int c = 0; c < data.n_owned_cells && !is_stale; ++c)
+    is_stale = differ(model.scaling.factor(c),
+                      prepared.mobility_factors.empty() ? 1. : prepared.mobility_factors[c],
+                      mobility_ratio);
+  return !data.communicator.any(is_stale);
+}
+
+template <int dim>
+void SolveDriver<dim>::note_prepared(const SystemOperator<dim> &model) {
+  prepared = {model.discretization->cells, model.discretization->exchange_checksum,
+              model.scaling.mobility_factors, model.scaling.storage_rate};
 }
 
 template <int dim>
@@ -200,8 +218,12 @@ void SolveDriver<dim>::prepare_and_solve(LinearSystem<dim> &system,
     solver_type = SolverType::direct;
     forget_solution();
     forget_preconditioner();
+    prepared = {};
   }
-  factorize(system);
+  if (!is_prepared_for(model, 1, 1)) {
+    factorize(system);
+    note_prepared(model);
+  }
   solve(system);
 }
 

@@ -58,6 +58,12 @@ public:
   void forget_solution() { has_solution = false; }
   void forget_preconditioner() { iterative.reset(); }
 
+  void start_from(const SystemVector &guess) {
+    x = 0;
+    x += guess;
+    has_solution = true;
+  }
+
   /// Not normalised, and with any values at the constrained unknowns.
   const SystemVector &solution() const { return x; }
   SolverType type() const { return solver_type; }
@@ -65,6 +71,11 @@ public:
   unsigned int n_iterations() const { return iterations; }
 
 private:
+  /// Whether that is the model but for these ratios of its mobility and its storage rate.
+  bool is_prepared_for(const SystemOperator<dim> &model, double mobility_ratio,
+                       double storage_ratio) const;
+  void note_prepared(const SystemOperator<dim> &model);
+
   void consistent_residual(const LinearSystem<dim> &system, SystemVector &residual) const;
   void solve_for(const LinearSystem<dim> &system, SystemVector &correction,
                  const SystemVector &residual, double known_size);
@@ -78,9 +89,15 @@ private:
   SolverType solver_type;
   GatheredSolver<dim> direct;
   std::unique_ptr<IterativeSolver<dim>> iterative;
-  /// What the preconditioner was built from.
-  std::weak_ptr<const Discretization<dim>> discretization_at_setup;
-  std::vector<double> factors_at_setup;
+  /// What the factors or the preconditioner were built from.
+  struct Prepared {
+    std::weak_ptr<const CellTerms<dim>> cells;
+    std::uint32_t exchange_checksum = 0;
+    std::vector<double> mobility_factors;
+    double storage_rate = 0;
+  };
+  Prepared prepared;
+
   SystemVector x;
   bool has_solution = false;
   unsigned int iterations = 0;

@@ -45,6 +45,15 @@ VertexMatrices<dim>::VertexMatrices(const SystemOperator<dim> &system, bool for_
         stored.close_list();
         continue;
       }
+      if (terms->is_exchange()) {
+        const LinkValues conductances = terms->jump_conductances(index, system.scaling);
+        matrix.setZero(hats.cols(), hats.cols());
+        for (unsigned int l = 0; l < term.n_links; ++l)
+          matrix.diagonal()[terms->link_vertices(index, l)[0]] = conductances[l];
+        stored.items.insert(stored.items.end(), matrix.data(), matrix.data() + matrix.size());
+        stored.close_list();
+        continue;
+      }
       if (for_box_matrix)
         project_fluxes(*terms, index);
       else

@@ -26,7 +26,7 @@ CubeForm form_of_cube(const SymmetricTensor<2, dim> &metric);
 /// A term between two cells is lumped instead, to Σ g [v]² over its links, with g the flux that a
 /// unit jump drives. That is definite by itself, and has no positive entries to mislead multigrid.
 /// Against the exact matrix it halves the time on a 3D block of SPE10, and takes 28 iterations for
-/// 765 on flat triangles.
+/// 765 on flat triangles. An exchange is lumped to the diagonal.
 ///
 /// A flat cube has such entries too, and is lumped to its edges, which changes its energy by a
 /// factor of 9 at most if it is not skewed. The Drogon grid then takes a sixth of the iterations.

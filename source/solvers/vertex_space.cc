@@ -30,7 +30,10 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
   scale = make_regular(
       data, system.data.has_chosen_volumes ? data.components : system.discretization->components,
       rows);
-  multigrid = Multigrid::create(kind, std::move(rows), *data.volumes, dim);
+  const auto &bores = system.discretization->bores;
+  multigrid = Multigrid::create(
+      kind, std::move(rows), *data.volumes, dim,
+      bores ? bores->network(system.scaling, true) : std::vector<MatrixEntry>(), scale);
 }
 
 template <int dim>
