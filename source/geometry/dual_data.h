@@ -218,11 +218,13 @@ void connect_volumes(DualData<dim> &data);
 template <int dim>
 void measure_volumes(DualData<dim> &data);
 
-/// Reads values at some unknowns, less the first of them.
-inline void read_differences(const double *values, Range<unsigned int> dofs, double *differences) {
+/// Reads values at some unknowns, less the first of them, which it returns.
+inline double read_differences(const double *values, Range<unsigned int> dofs,
+                               double *differences) {
   const double level = values[dofs[0]];
   for (std::size_t i = 0; i < dofs.size(); ++i)
     differences[i] = values[dofs[i]] - level;
+  return level;
 }
 
 /// The position that comes with the largest value on any rank. Collective.

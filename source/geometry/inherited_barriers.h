@@ -25,21 +25,32 @@ std::optional<CellIterator<dim>> original_ancestor(const TornData<dim> &torn,
              : std::nullopt;
 }
 
-/// Options that tear the original, or a copy of it that was refined once, at the same barriers.
+/// What some faces of the original have, for a face of it or of a copy that was refined once.
+template <int dim, typename Faces>
+std::optional<typename Faces::mapped_type>
+inherited_value(const TornData<dim> &torn, const Faces &faces, const CellIterator<dim> &cell,
+                unsigned int face) {
+  const auto ancestor = faces.empty() ? std::nullopt : original_ancestor<dim>(torn, cell);
+  if (!ancestor ||
+      (!cell->at_boundary(face) && ancestor == original_ancestor<dim>(torn, cell->neighbor(face))))
+    return std::nullopt;
+  const auto found = faces.find({(*ancestor)->active_cell_index(), face});
+  return found != faces.end() ? std::optional(found->second) : std::nullopt;
+}
+
+/// Options that tear the original, or such a copy, at the same barriers and interior boundaries.
 template <int dim>
 typename TornMesh<dim>::AdditionalData
 with_barriers_of(const std::shared_ptr<const TornData<dim>> &torn, Tear tear) {
   typename TornMesh<dim>::AdditionalData options = torn->options;
   options.tear = tear;
   options.resistance = [torn](const CellIterator<dim> &cell, unsigned int face) {
-    const auto ancestor =
-        torn->given_barriers.empty() ? std::nullopt : original_ancestor<dim>(*torn, cell);
-    if (!ancestor || (!cell->at_boundary(face) &&
-                      ancestor == original_ancestor<dim>(*torn, cell->neighbor(face))))
-      return 0.;
-    const auto found = torn->given_barriers.find({(*ancestor)->active_cell_index(), face});
-    return found != torn->given_barriers.end() ? found->second : 0.;
+    return inherited_value<dim>(*torn, torn->given_barriers, cell, face).value_or(0.);
   };
+  if (torn->has_interior_boundaries)
+    options.interior_boundary = [torn](const CellIterator<dim> &cell, unsigned int face) {
+      return inherited_value<dim>(*torn, torn->interior_boundaries, cell, face);
+    };
   return options;
 }
 

@@ -45,6 +45,8 @@ TearPlan<dim>::TearPlan(const dealii::Triangulation<dim> &triangulation,
     mobilities.reserve(cells.size());
     for (const auto &cell : cells)
       mobilities.push_back(mobility.value(cell, cell->center()));
+    if (options.interior_boundary)
+      find_interior_boundaries(options);
     if (options.resistance || options.connections) {
       find_resistances(options);
       find_facing_resistances(options);
@@ -181,6 +183,24 @@ void TearPlan<dim>::find_resistances(const Options &options) {
 }
 
 template <int dim>
+void TearPlan<dim>::find_interior_boundaries(const Options &options) {
+  for (const CellIterator<dim> &cell : cells)
+    for (const unsigned int face : cell->face_indices()) {
+      const auto id =
+          cell->at_boundary(face) ? std::nullopt : options.interior_boundary(cell, face);
+      if (!id)
+        continue;
+      if (*id >= seam_boundary_id)
+        refuse("The interior face at ", describe(cell->face(face)->center()),
+               " has the reserved boundary id ", *id, ". Choose a lower one.");
+      interior_boundaries[{cell->active_cell_index(), face}] = *id;
+      if (const CellIterator<dim> other = cell->neighbor(face);
+          other->is_active() && other->level() == cell->level())
+        interior_boundaries[{other->active_cell_index(), cell->neighbor_of_neighbor(face)}] = *id;
+    }
+}
+
+template <int dim>
 void TearPlan<dim>::find_facing_resistances(const Options &options) {
   for (const auto &facing : connections.facings) {
     double value = 0;
@@ -234,7 +254,7 @@ std::vector<unsigned int> TearPlan<dim>::join_neighbors(Range<Corner> corners,
                                   [&](const Corner &corner) { return corner.cell == other; }) -
                      corners.begin();
       AssertIndexRange(j, corners.size());
-      if (resistance(cell, face) > 0)
+      if (is_parted(cell, face))
         barriers.emplace_back(i, j);
       else if (!is_contrast || is_same_rock(mobilities[cell], mobilities[other]))
         groups.unite(i, j);
@@ -261,8 +281,9 @@ void TearPlan<dim>::tear_vertex(Range<Corner> corners, const Options &options) {
     for (const unsigned int face : reference.sub_cells[corner.vertex].cell_face)
       is_torn =
           is_torn ||
-          ((level > 0 || !resistances.empty()) && !cells[corner.cell]->at_boundary(face) &&
-           (resistance(corner.cell, face) > 0 || cells[corner.cell]->neighbor_level(face) < level));
+          ((level > 0 || !resistances.empty() || !interior_boundaries.empty()) &&
+           !cells[corner.cell]->at_boundary(face) &&
+           (is_parted(corner.cell, face) || cells[corner.cell]->neighbor_level(face) < level));
   }
   std::vector<unsigned int> groups(corners.size(), 0);
   // A vertex that both sides of a fault have is on its rim.

@@ -7,6 +7,8 @@ namespace dualflux::internal {
 
 /// Resistances by cell and face.
 using BarrierFaces = std::map<std::pair<unsigned int, unsigned int>, double>;
+using InteriorBoundaries =
+    std::map<std::pair<unsigned int, unsigned int>, dealii::types::boundary_id>;
 
 /// Decides which cells of a triangulation keep sharing which vertices. The result does not depend
 /// on the partition.
@@ -31,8 +33,9 @@ public:
   /// At the centres.
   std::vector<SymmetricTensor<2, dim>> mobilities;
 
-  /// What the options' own function gave, by active cell index.
+  /// What the options' own functions gave, by active cell index.
   BarrierFaces given_barriers;
+  InteriorBoundaries interior_boundaries;
   /// Of each of the connections' facings whose cells are both listed.
   std::vector<double> facing_resistances;
 
@@ -85,6 +88,13 @@ private:
   std::vector<bool> mark_ghosts(const dealii::Triangulation<dim> &triangulation) const;
   double given_resistance(const Options &options, const CellIterator<dim> &cell, unsigned int face);
   void raise_resistance(unsigned int cell, unsigned int face, double value);
+  void find_interior_boundaries(const Options &options);
+  /// Whether the two sides of a face must share no vertex.
+  bool is_parted(unsigned int cell, unsigned int face) const {
+    return resistance(cell, face) > 0 ||
+           (!interior_boundaries.empty() &&
+            interior_boundaries.count({cells[cell]->active_cell_index(), face}) > 0);
+  }
   void find_resistances(const Options &options);
   void find_facing_resistances(const Options &options);
   bool has_contrast(Range<Corner> corners, double contrast) const;

@@ -43,11 +43,13 @@ struct TornData : std::enable_shared_from_this<TornData<dim>> {
   /// What it was made from.
   const dealii::Triangulation<dim> *original = nullptr;
   std::unique_ptr<dealii::Mapping<dim>> original_mapping;
-  /// Without its function, whose values are kept by the original's active cell index.
+  /// Without its functions, whose values are kept by the original's active cell index.
   typename TornMesh<dim>::AdditionalData options;
   BarrierFaces given_barriers;
+  InteriorBoundaries interior_boundaries;
   /// On any rank.
   bool has_pinched_cells = false;
+  bool has_interior_boundaries = false;
   /// By the index of a torn cell, which is also its number in a DualData; and the reverse, by the
   /// original's active cell index.
   std::vector<CellIterator<dim>> original_cells;

@@ -30,6 +30,9 @@ TornMesh<dim>::TornMesh(const dealii::Mapping<dim> &mapping,
   torn->options = options;
   torn->options.resistance = nullptr;
   torn->given_barriers = std::move(plan.given_barriers);
+  torn->options.interior_boundary = nullptr;
+  torn->interior_boundaries = std::move(plan.interior_boundaries);
+  torn->has_interior_boundaries = plan.communicator.any(!torn->interior_boundaries.empty());
   torn->has_pinched_cells =
       plan.communicator.any(options.connections && std::any_of(plan.cells.begin(), plan.cells.end(),
                                                                internal::is_pinched<dim>));

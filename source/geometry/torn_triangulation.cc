@@ -82,7 +82,9 @@ void copy_boundary_ids(const TearPlan<dim> &plan, dealii::Triangulation<dim> &to
         if (is_outer && id == seam_boundary_id)
           refuse("The triangulation is torn already, or has the boundary id ", id,
                  ", which marks seams. Tear the original one, or choose another id.");
-        copy->face(f)->set_boundary_id(id);
+        const auto inner = plan.interior_boundaries.find({plan.cells[c]->active_cell_index(), f});
+        copy->face(f)->set_boundary_id(
+            inner != plan.interior_boundaries.end() && has_area<dim>(copy, f) ? inner->second : id);
       }
   }
   for (const auto &facing : plan.connections.facings)

@@ -8,6 +8,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 namespace dualflux {
 
@@ -65,6 +66,13 @@ public:
 
     /// For the links of #connections.
     double viscosity = 1;
+
+    /// Boundaries inside the domain, such as a river: the id of an interior face of an active cell,
+    /// or empty. The model's data for that id then act on both sides of the face, and fluid still
+    /// crosses it. It is asked from both sides, and under MPI on ghost cells too.
+    std::function<std::optional<dealii::types::boundary_id>(const CellIterator<dim> &,
+                                                            unsigned int face)>
+        interior_boundary = nullptr;
   };
 
   /// For cells with straight edges. The triangulation may be serial or parallel, and must stay
