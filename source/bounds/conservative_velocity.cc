@@ -45,10 +45,21 @@ ConservativeVelocity<dim>::values_at(const std::vector<dealii::Point<dim>> &poin
 template <int dim>
 std::vector<std::vector<dealii::Point<dim>>>
 ConservativeVelocity<dim>::streamlines(const std::vector<dealii::Point<dim>> &seeds) const {
+  std::vector<std::vector<dealii::Point<dim>>> lines;
+  lines.reserve(seeds.size());
+  for (Streamline<dim> &line : streamlines(seeds, {}))
+    lines.push_back(std::move(line.points));
+  return lines;
+}
+
+template <int dim>
+std::vector<Streamline<dim>>
+ConservativeVelocity<dim>::streamlines(const std::vector<dealii::Point<dim>> &seeds,
+                                       const Porosity<dim> &porosity) const {
   reconstruction->data.check_unchanged();
   if (!reconstruction->data.communicator.agree(internal::checksum(seeds)))
     internal::refuse("The ranks have different seeds for the streamlines. Pass the same on all.");
-  return internal::trace_streamlines(*reconstruction, seeds);
+  return internal::trace_streamlines(*reconstruction, seeds, porosity);
 }
 
 template <int dim>

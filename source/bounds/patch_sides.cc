@@ -102,15 +102,28 @@ void PatchSides<dim>::fetch_ghost_traces() {
 }
 
 template <int dim>
-void PatchSides<dim>::set_outflow(SubCellProblem<dim> &problem, unsigned int axis,
-                                  const ScalarField<dim> &outflow) {
+void PatchSides<dim>::add_outflow(SubCellProblem<dim> &problem, unsigned int axis,
+                                  dealii::types::boundary_id id) {
+  const auto *outflow = value_on(state.discretization.model.outflows, id);
+  const LeakyBoundary<dim> *leak = entry_on(state.discretization.model.leaks, id);
+  if (outflow == nullptr && leak == nullptr)
+    return;
   const unsigned int index = problem.vertex * dim + axis;
   MappedPoints<dim> &mapped = boundary_points[index];
   mapped.reinit(data.cells[problem.cell]);
-  for (unsigned int q = 0; q < mapped.size(); ++q)
-    problem.parameters[2 * axis * space.per_side + q] =
-        finite_value(outflow, mapped.point(q), "boundary outflow") *
+  std::vector<double> differences(data.dofs_per_cell);
+  const double level =
+      read_differences(state.pressure.begin(), data.dof_range(problem.cell), differences.data());
+  for (unsigned int q = 0; q < mapped.size(); ++q) {
+    const Point<dim> x = mapped.point(q);
+    double velocity =
+        leak != nullptr ? level - leak->pressure(x) : finite_value(*outflow, x, "boundary outflow");
+    for (unsigned int i = 0; i < data.dofs_per_cell && leak != nullptr; ++i)
+      velocity += differences[i] * data.element.shape_value(i, mapped.unit_point(q));
+    problem.parameters[2 * axis * space.per_side + q] +=
+        (leak != nullptr ? leak->leakance(x) : 1.) * velocity *
         mapped.area(q, boundary_rules[index].areas[q]).norm() / space.side_rule.weight(q);
+  }
 }
 
 template <int dim>
@@ -121,14 +134,19 @@ void PatchSides<dim>::describe_cell_face(SubCellProblem<dim> &problem, unsigned 
   const unsigned int vertex = problem.vertex;
   const SubCell<dim> &sub_cell = data.reference.sub_cells[vertex];
   const unsigned int face = sub_cell.cell_face[axis];
-  const bool is_seam = data.cells[problem.cell]->face(face)->boundary_id() == seam_boundary_id;
-  if (cell->at_boundary(face) && !is_seam) {
-    if (state.discretization.has_given_pressure(problem.cell, face))
+  const auto id = data.cells[problem.cell]->face(face)->boundary_id();
+  const bool is_seam = id == seam_boundary_id;
+  if (data.cells[problem.cell]->at_boundary(face) && !is_seam) {
+    if (state.discretization.has_given_pressure(problem.cell, face)) {
       side.kind = PatchSide::Kind::open;
-    else if (const auto *outflow =
-                 value_on(state.discretization.model.outflows, cell->face(face)->boundary_id()))
-      set_outflow(problem, axis, *outflow);
-    return;
+      return;
+    }
+    auto trace = problem.parameters.segment(2 * axis * space.per_side, space.per_side);
+    if (cell->at_boundary(face))
+      trace.setZero();
+    else
+      trace = seams->trace(problem.cell, vertex, axis);
+    return add_outflow(problem, axis, id);
   }
   if (is_seam &&
       (cell->at_boundary(face) || !seams->is_inside_volume(problem.cell, vertex, axis))) {

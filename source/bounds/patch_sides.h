@@ -24,8 +24,7 @@ private:
   void average_traces(SubCellSampler<dim> &sampler);
   void fetch_ghost_traces();
   void describe_cell_face(SubCellProblem<dim> &problem, unsigned int axis, PatchSide &side);
-  void set_outflow(SubCellProblem<dim> &problem, unsigned int axis,
-                   const ScalarField<dim> &outflow);
+  void add_outflow(SubCellProblem<dim> &problem, unsigned int axis, dealii::types::boundary_id id);
 
   /// Orients a side so that its directions ascend in `key(neighbour vertex)`, and returns the keys.
   template <typename Key>

@@ -24,6 +24,9 @@ std::shared_ptr<const FlowState<dim>> reconstructible(std::shared_ptr<const Flow
   if (!state->discretization.is_all_in_model)
     refuse("The conservative velocity and the error bound need a flow that dualflux has solved. "
            "Take a recovered flow's velocity from CellFluxes.");
+  if (state->discretization.storage)
+    refuse("The conservative velocity and the error bound are for steady flow. Take them from "
+           "DarcyProblem::solve().");
   if (!state->scaling.mobility_factors.empty())
     refuse("The conservative velocity and the error bound are for single-phase flow. Take them "
            "from DarcyProblem::solve().");
@@ -35,7 +38,7 @@ std::shared_ptr<const FlowState<dim>> reconstructible(std::shared_ptr<const Flow
 template <int dim>
 void Reconstruction<dim>::solve_patches(Sums &sums) {
   DistributedVector wells(data.volumes);
-  for (const WellShare &share : state->discretization.loads.wells)
+  for (const WellShare &share : flux_source->well_shares())
     wells.local_element(share.volume) += share.rate;
   wells.update_ghost_values();
 
@@ -116,8 +119,11 @@ Reconstruction<dim>::Reconstruction(std::shared_ptr<const FlowState<dim>> flow,
   set_indicators({});
 
   const auto &wells = state->discretization.model.wells;
-  if (std::any_of(wells.begin(), wells.end(), [](const Well<dim> &well) { return well.rate != 0; }))
+  if (std::any_of(wells.begin(), wells.end(),
+                  [](const Well<dim> &well) { return well.rate != 0 || is_bore(well); }))
     obstacle = "the energy of a well is infinite";
+  else if (state->discretization.leaks)
+    obstacle = "a boundary is leaky";
   else if (!geometric_obstacle(data).empty())
     obstacle = geometric_obstacle(data);
   else if (!boundary.pressure_is_resolved)
@@ -263,7 +269,8 @@ Tensor<1, dim> Reconstruction<dim>::value(const Location<dim> &location) const {
   mapped.reinit(data.cells[location.cell]);
   const Tensor<2, dim> jacobian = mapped.jacobian(0) * sub_cell.jacobian(unit);
   return jacobian * space.evaluate(coefficients(location.cell, vertex), unit) /
-         determinant(jacobian);
+         (determinant(jacobian) * state->discretization.model.thickness(just_inside<dim>(
+                                      data.cells[location.cell], mapped.point(0))));
 }
 
 template <int dim>

@@ -78,6 +78,8 @@ template <int dim>
 std::string geometric_obstacle(const DualData<dim> &data) {
   if (data.torn && (data.torn->seams.has_overlaps || data.torn->seams.has_links))
     return "cells are joined by faces that do not match, or by links";
+  if (data.torn && data.torn->has_interior_boundaries)
+    return "a boundary lies inside the domain";
   return data.torn && data.torn->has_pinched_cells
              ? "the energy of pinched cells cannot be integrated exactly"
              : "";

@@ -12,6 +12,8 @@ struct TracedPoint {
   std::array<double, dim> coordinates;
   /// The line goes on from here, on another rank.
   bool is_handed_over;
+  /// Since the point before.
+  double time = 0;
 
   TracedPoint() = default;
   TracedPoint(unsigned int line, const Point<dim> &x, bool is_handed_over)
@@ -29,10 +31,11 @@ struct TracedPoint {
 };
 
 /// Follows σ through one sub-cell, on its unit cube, to just beyond the side where it leaves.
-/// Empty if it comes to rest inside.
+/// Empty if it comes to rest inside. There dξ/dt = σ / (φ det J), from which it adds to `time`.
 template <int dim>
 std::optional<Point<dim>> cross_sub_cell(const Reconstruction<dim> &velocity,
-                                         const Location<dim> &at) {
+                                         const Location<dim> &at, const Porosity<dim> &porosity,
+                                         double &time) {
   const unsigned int vertex = first_sub_cell(at.sub_cells);
   const SubCell<dim> &sub_cell = velocity.data.reference.sub_cells[vertex];
   const Eigen::VectorXd coefficients = velocity.coefficients(at.cell, vertex);
@@ -54,6 +57,19 @@ std::optional<Point<dim>> cross_sub_cell(const Reconstruction<dim> &velocity,
       if (move[d] != 0)
         fraction =
             std::min(fraction, ((move[d] > 0 ? 1 + overshoot : -overshoot) - unit[d]) / move[d]);
+    Point<dim> middle = unit + fraction / 2 * move;
+    for (unsigned int d = 0; d < dim; ++d)
+      middle[d] = std::clamp(middle[d], overshoot, 1 - overshoot);
+    if (const double speed = velocity.space.evaluate(coefficients, middle).norm(); speed > 0) {
+      auto mapped = velocity.data.mapped({sub_cell.map(middle)});
+      mapped.reinit(velocity.data.cells[at.cell]);
+      const Point<dim> x = mapped.point(0);
+      const double pores =
+          porosity ? checked_finite(porosity(velocity.data.user_cell(at.cell), x), x, "porosity")
+                   : 1.;
+      time += fraction * step / speed * pores * velocity.state->discretization.model.thickness(x) *
+              mapped.determinant(0) * std::abs(determinant(sub_cell.jacobian(middle)));
+    }
     unit += fraction * move;
     if (fraction < 1)
       return velocity.data.mapping.transform_unit_to_real_cell(velocity.data.cells[at.cell],
@@ -65,14 +81,15 @@ std::optional<Point<dim>> cross_sub_cell(const Reconstruction<dim> &velocity,
 } // namespace
 
 template <int dim>
-std::vector<std::vector<Point<dim>>> trace_streamlines(const Reconstruction<dim> &velocity,
-                                                       const std::vector<Point<dim>> &seeds) {
+std::vector<Streamline<dim>> trace_streamlines(const Reconstruction<dim> &velocity,
+                                               const std::vector<Point<dim>> &seeds,
+                                               const Porosity<dim> &porosity) {
   const DualData<dim> &data = velocity.data;
   const PointLocator<dim> locator(data);
-  std::vector<std::vector<Point<dim>>> lines(seeds.size());
+  std::vector<Streamline<dim>> lines(seeds.size());
   std::vector<unsigned int> active(seeds.size());
   for (unsigned int i = 0; i < seeds.size(); ++i) {
-    lines[i] = {seeds[i]};
+    lines[i] = {{seeds[i]}, {0.}};
     active[i] = i;
   }
 
@@ -81,27 +98,32 @@ std::vector<std::vector<Point<dim>>> trace_streamlines(const Reconstruction<dim>
     std::vector<double> carriers;
     carriers.reserve(active.size());
     for (const unsigned int line : active)
-      carriers.push_back(locator.find(lines[line].back()).empty() ? infinity
-                                                                  : data.communicator.rank());
+      carriers.push_back(
+          locator.find(lines[line].points.back()).empty() ? infinity : data.communicator.rank());
     data.communicator.reduce(carriers, MPI_MIN);
 
     std::vector<TracedPoint<dim>> traced;
-    for (std::size_t i = 0; i < active.size(); ++i) {
-      if (carriers[i] != data.communicator.rank())
-        continue;
-      auto places = locator.find(lines[active[i]].back());
-      for (std::size_t n = lines[active[i]].size(); n < max_streamline_points && !places.empty();
-           ++n) {
-        const auto exit = cross_sub_cell(velocity, places.front());
-        if (!exit)
-          break;
-        places = locator.find(*exit);
-        traced.emplace_back(active[i], *exit, places.empty());
+    data.communicator.together([&] {
+      for (std::size_t i = 0; i < active.size(); ++i) {
+        if (carriers[i] != data.communicator.rank())
+          continue;
+        auto places = locator.find(lines[active[i]].points.back());
+        for (std::size_t n = lines[active[i]].points.size();
+             n < max_streamline_points && !places.empty(); ++n) {
+          double time = 0;
+          const auto exit = cross_sub_cell(velocity, places.front(), porosity, time);
+          if (!exit)
+            break;
+          places = locator.find(*exit);
+          traced.emplace_back(active[i], *exit, places.empty()).time = time;
+        }
       }
-    }
+    });
     active.clear();
     for (const auto &point : data.communicator.all_gather(traced)) {
-      lines[point.line].push_back(point.point());
+      Streamline<dim> &line = lines[point.line];
+      line.points.push_back(point.point());
+      line.travel_times.push_back(line.travel_times.back() + point.time);
       if (point.is_handed_over)
         active.push_back(point.line);
     }
@@ -112,7 +134,7 @@ std::vector<std::vector<Point<dim>>> trace_streamlines(const Reconstruction<dim>
 template <int dim>
 std::vector<Point<dim>> find_inflow_seeds(const FlowState<dim> &state, unsigned int n) {
   const DualData<dim> &data = state.data;
-  const std::vector<double> rates = state.discretization.loads.volume_rates();
+  const std::vector<double> rates = state.volume_rates();
   struct Inlet {
     unsigned int volume;
     unsigned int face;
@@ -163,10 +185,10 @@ std::vector<Point<dim>> find_inflow_seeds(const FlowState<dim> &state, unsigned 
   return points;
 }
 
-template std::vector<std::vector<Point<2>>> trace_streamlines(const Reconstruction<2> &,
-                                                              const std::vector<Point<2>> &);
-template std::vector<std::vector<Point<3>>> trace_streamlines(const Reconstruction<3> &,
-                                                              const std::vector<Point<3>> &);
+template std::vector<Streamline<2>>
+trace_streamlines(const Reconstruction<2> &, const std::vector<Point<2>> &, const Porosity<2> &);
+template std::vector<Streamline<3>>
+trace_streamlines(const Reconstruction<3> &, const std::vector<Point<3>> &, const Porosity<3> &);
 template std::vector<Point<2>> find_inflow_seeds(const FlowState<2> &, unsigned int);
 template std::vector<Point<3>> find_inflow_seeds(const FlowState<3> &, unsigned int);
 

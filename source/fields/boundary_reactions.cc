@@ -6,17 +6,17 @@
 
 #include "fields/boundary_reactions.h"
 
-#include "base/compat.h"
-
-#include <deal.II/dofs/dof_tools.h>
+#include "geometry/hanging_constraints.h"
 
 namespace dualflux::internal {
 
 namespace {
 
-/// Subtracts A p + Bᵀ λ, of those terms that have a constrained unknown.
+/// Subtracts A p + Bᵀ λ, of those terms that have a constrained unknown. The reaction of a leak is
+/// the sum of its forces.
 template <int dim>
-void subtract_forces(const FlowState<dim> &state, DistributedVector &residual) {
+void subtract_forces(const FlowState<dim> &state, DistributedVector &residual,
+                     std::vector<double> &reactions) {
   const DualData<dim> &data = state.data;
   const auto is_constrained = [&](unsigned int dof) {
     return data.dof_kinds[dof] != DofKind::free;
@@ -33,32 +33,40 @@ void subtract_forces(const FlowState<dim> &state, DistributedVector &residual) {
   for (const TermList *terms : state.discretization.terms)
     for (unsigned int index = 0; index < terms->size(); ++index) {
       terms->describe(index, term);
-      if (std::none_of(term.dofs.begin(), term.dofs.end(), is_constrained))
+      const bool is_leak = terms == state.discretization.leaks.get();
+      if (!is_leak && std::none_of(term.dofs.begin(), term.dofs.end(), is_constrained))
         continue;
       for (unsigned int l = 0; l < term.n_links; ++l)
         drops[l] = multiplier(term.links[l].from) - multiplier(term.links[l].to);
       forces.assign(term.dofs.size(), 0.);
-      read_differences(state.pressure.begin(), term.dofs, differences.data());
-      terms->multiply(index, state.scaling,
-                      {differences.data(), drops.data(), forces.data(), nullptr, Data::included});
+      double level = read_differences(state.pressure.begin(), term.dofs, differences.data());
+      terms->multiply(
+          index, state.scaling,
+          {differences.data(), drops.data(), forces.data(), nullptr, Data::included, level});
       if (state.lost_digits) {
-        read_differences(state.lost_digits->begin(), term.dofs, differences.data());
-        terms->multiply(index, state.scaling, {differences.data(), nullptr, forces.data()});
+        level = read_differences(state.lost_digits->begin(), term.dofs, differences.data());
+        terms->multiply(
+            index, state.scaling,
+            {differences.data(), nullptr, forces.data(), nullptr, Data::left_out, level});
       }
       for (unsigned int i = 0; i < forces.size(); ++i)
         residual.local_element(term.dofs[i]) -= forces[i];
+      if (is_leak)
+        reactions[state.discretization.boundary_number(
+            data.faces[term.links[0].face].boundary_id)] +=
+            std::accumulate(forces.begin(), forces.end(), 0.);
     }
+
+  const auto &bores = state.discretization.bores;
+  for (unsigned int k = 0; bores && k < bores->pieces->shapes.size(); ++k)
+    for (unsigned int i = 0, piece = bores->pieces->first_owned + k; i < data.dofs_per_cell; ++i)
+      residual.local_element(data.dofs_of(bores->pieces->all[piece].cell)[i]) -=
+          state.withdrawals.bores.outflows[piece] * bores->pieces->shapes[k][i];
 }
 
-/// Closing the constraints has dropped the fixed masters of hanging unknowns, so they are made
-/// anew.
 template <int dim>
 void pass_hanging_rows_to_masters(const DualData<dim> &data, DistributedVector &residual) {
-  dealii::AffineConstraints<double> hanging;
-  const auto relevant = dealii::DoFTools::extract_locally_relevant_dofs(data.dof_handler);
-  compat::reinit(hanging, data.dof_handler.locally_owned_dofs(), relevant);
-  dealii::DoFTools::make_hanging_node_constraints(data.dof_handler, hanging);
-  hanging.close();
+  const dealii::AffineConstraints<double> hanging = hanging_constraints(data);
   for (const unsigned int dof : data.constrained_dofs)
     if (const auto *masters = hanging.get_constraint_entries(data.dofs->local_to_global(dof))) {
       const double value = std::exchange(residual.local_element(dof), 0.);
@@ -134,7 +142,7 @@ std::vector<double> boundary_reactions(const FlowState<dim> &state) {
   std::vector<double> reactions(discretization.boundary_ids.size(), 0.);
   DistributedVector areas(data.dofs);
   data.communicator.together([&] {
-    subtract_forces(state, residual);
+    subtract_forces(state, residual, reactions);
     for_each_boundary_moment(
         state, [&](unsigned int boundary, unsigned int dof, double moment, double area) {
           reactions[boundary] += moment;

@@ -14,7 +14,8 @@ std::vector<double> Equilibration<dim>::face_conductances() const {
   std::vector<double> sums(data.faces.size(), 0.);
   LocalTerm term;
   for (const TermList *terms : discretization->terms)
-    for (unsigned int index = 0; index < terms->size() && terms->has_stiffness(); ++index) {
+    for (unsigned int index = 0;
+         index < terms->size() && terms->has_stiffness() && !terms->is_exchange(); ++index) {
       terms->describe(index, term);
       const LinkValues of_links = term.n_cells == 1 ? conductances.along_edges(term.cells[0])
                                                     : terms->jump_conductances(index, {});
@@ -27,28 +28,30 @@ std::vector<double> Equilibration<dim>::face_conductances() const {
 }
 
 template <int dim>
-void Equilibration<dim>::add_terms(const DistributedVector &pressure, const CellScaling &scaling,
+void Equilibration<dim>::add_terms(const FlowState<dim> &state, const DistributedVector &pressure,
                                    Data with, std::vector<double> &lacking) const {
+  const CellScaling &scaling = state.scaling;
   const std::size_t n = data.reference.n_vertices();
   LocalTerm term;
   std::vector<double> differences(std::size_t{2} * data.dofs_per_cell);
   std::vector<double> forces(differences.size());
-  for (const TermList *terms : discretization->terms)
+  // A bore's volumes share its rate by their hat functions, so it has no part in this.
+  for (const TermList *terms : state.discretization.terms)
     for (unsigned int index = 0; index < terms->size_with_halo() && terms->has_stiffness();
          ++index) {
       terms->describe(index, term);
-      read_differences(pressure.begin(), term.dofs, differences.data());
+      const double level = read_differences(pressure.begin(), term.dofs, differences.data());
       std::fill_n(forces.begin(), term.dofs.size(), 0.);
       LinkValues fluxes = {};
       terms->multiply(index, scaling,
-                      {differences.data(), nullptr, forces.data(), fluxes.data(), with});
+                      {differences.data(), nullptr, forces.data(), fluxes.data(), with, level});
       for (unsigned int side = 0; side < term.n_cells; ++side)
         if (const unsigned int cell = term.cells[side]; cell < data.n_owned_cells)
           hats.add_restricted(1., &forces[std::size_t{side} * data.dofs_per_cell],
                               &lacking[cell * n]);
       for (unsigned int l = 0; l < term.n_links; ++l) {
         const std::array<unsigned int, 2> vertices = terms->link_vertices(index, l);
-        for (unsigned int end = 0; end < 2; ++end)
+        for (unsigned int end = 0; end < (terms->is_exchange() ? 1 : 2); ++end)
           if (const unsigned int cell = term.cells[end % term.n_cells]; cell < data.n_owned_cells)
             lacking[cell * n + vertices[end]] += end == 0 ? -fluxes[l] : fluxes[l];
       }
@@ -59,11 +62,11 @@ void Equilibration<dim>::add_terms(const DistributedVector &pressure, const Cell
 template <int dim>
 void Equilibration<dim>::apply(FlowState<dim> &state) const {
   const std::size_t n = data.reference.n_vertices();
-  std::vector<double> lacking = discretization->loads.sub_cell_excess;
+  std::vector<double> lacking = state.discretization.loads.sub_cell_excess;
   lacking.resize(data.n_owned_cells * n, 0.);
-  add_terms(state.pressure, state.scaling, Data::included, lacking);
+  add_terms(state, state.pressure, Data::included, lacking);
   if (state.lost_digits)
-    add_terms(*state.lost_digits, state.scaling, Data::left_out, lacking);
+    add_terms(state, *state.lost_digits, Data::left_out, lacking);
 
   std::vector<double> changes(data.faces.size(), 0.);
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {

@@ -22,7 +22,7 @@ public:
   /// Collective.
   explicit Equilibration(std::shared_ptr<const Discretization<dim>> discretization);
 
-  /// Takes a state with the fluxes of its pressure's gradient. Collective.
+  /// Takes a state on the same rock, with the fluxes of its pressure's gradient. Collective.
   void apply(FlowState<dim> &state) const;
 
   /// Two-point conductances, by face. Collective.
@@ -32,7 +32,7 @@ public:
 
 private:
   /// Adds the terms' share of the formula, less the outflows that the sub-cells have now.
-  void add_terms(const DistributedVector &pressure, const CellScaling &scaling, Data with,
+  void add_terms(const FlowState<dim> &state, const DistributedVector &pressure, Data with,
                  std::vector<double> &lacking) const;
 
   const std::shared_ptr<const Discretization<dim>> discretization;

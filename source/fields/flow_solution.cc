@@ -2,6 +2,7 @@
 
 #include "assembly/block_access.h"
 #include "fields/boundary_reactions.h"
+#include "fields/budget_rates.h"
 #include "fields/contact_flow.h"
 #include "fields/error_norms.h"
 #include "fields/point_values.h"
@@ -60,7 +61,7 @@ template <int dim>
 template <typename VectorType, typename>
 FlowSolution<dim>::FlowSolution(const FluxConstraintAssembler<dim> &assembler,
                                 const VectorType &solution) {
-  const internal::SystemOperator<dim> system(assembler.internal_data());
+  const internal::SystemOperator<dim> system(internal::without_exchange(assembler.internal_data()));
   system.data.check_numbering();
   DistributedVector pressure(system.data.dofs);
   DistributedVector multiplier(system.data.volumes);
@@ -140,6 +141,18 @@ double FlowSolution<dim>::boundary_reaction(dealii::types::boundary_id id) const
 }
 
 template <int dim>
+WellResult FlowSolution<dim>::well(unsigned int number) const {
+  if (number >= state->discretization.model.wells.size())
+    internal::refuse("The model has no well number ", number, ". Count its wells from 0.");
+  return state->wells()[number];
+}
+
+template <int dim>
+FlowBudget FlowSolution<dim>::budget() const {
+  return internal::budget_from(internal::budget_rates(*state), state->discretization);
+}
+
+template <int dim>
 double FlowSolution<dim>::energy() const {
   const auto &data = internal_data()->data;
   const auto &discretization = state->discretization;
@@ -150,7 +163,8 @@ double FlowSolution<dim>::energy() const {
   internal::LocalTerm term;
   long double sum = 0;
   for (const internal::TermList *terms : discretization.terms)
-    for (unsigned int index = 0; index < terms->size() && terms->has_stiffness(); ++index) {
+    for (unsigned int index = 0;
+         index < terms->size() && terms->has_stiffness() && !terms->is_exchange(); ++index) {
       terms->describe(index, term);
       internal::read_differences(state->pressure.begin(), term.dofs, differences.data());
       for (double &difference : differences)

@@ -1,6 +1,8 @@
 #include "fields/flow_solver.h"
 
 #include "assembly/local_blocks.h"
+#include "fields/part_levels.h"
+#include "fields/well_controls.h"
 
 namespace dualflux::internal {
 
@@ -19,7 +21,7 @@ template <int dim>
 void FlowSolver<dim>::set_discretization(
     std::shared_ptr<const Discretization<dim>> discretization) {
   Assert(&discretization->data == &data, dealii::ExcMessage("The dual mesh must stay the same."));
-  if (discretization != system.discretization)
+  if (discretization->cells != system.discretization->cells)
     balancer.reset();
   system.discretization = std::move(discretization);
 }
@@ -28,14 +30,44 @@ template <int dim>
 void FlowSolver<dim>::forget() {
   driver.forget_solution();
   driver.forget_preconditioner();
+  is_fresh = true;
 }
 
 template <int dim>
-std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(const CellScaling &scaling) {
+void FlowSolver<dim>::solve_under_controls(const SystemVector *guess) {
+  constexpr std::size_t rounds_before_cycles = 8;
+  for (std::size_t round = 0;; ++round) {
+    // So the result does not depend on the controls that it began with.
+    if (is_fresh)
+      forget();
+    if (guess != nullptr)
+      driver.start_from(*guess);
+    driver.prepare_and_solve(*this, system);
+    iterations += driver.n_iterations();
+    const std::vector<WellControl> next = next_controls(*state, round >= rounds_before_cycles);
+    if (next == system.discretization->controls())
+      break;
+    if (round > 3 * (rounds_before_cycles + next.size()))
+      throw SolverError("The wells keep switching between their rates and their limits. Move some "
+                        "of the limits.");
+    set_discretization(std::make_shared<Discretization<dim>>(
+        system.discretization, system.discretization->given_model, next));
+  }
+  is_fresh = false;
+}
+
+template <int dim>
+std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(const CellScaling &scaling,
+                                                             const SystemVector *guess) {
   data.check_unchanged();
   system.discretization->integrate_stiffness();
   system.scaling = scaling;
-  driver.prepare_and_solve(*this, system);
+  iterations = 0;
+  solve_under_controls(guess);
+  // The second pass removes the rounding of the first.
+  for (unsigned int pass = 0; pass < 2 && equilibrates && system.discretization->has_exchange();
+       ++pass)
+    add_to_state(balancing_levels(*state));
   take_rounded_pressure();
   if (equilibrates)
     equilibrate();
@@ -67,7 +99,7 @@ void FlowSolver<dim>::equilibrate() {
     balancer = std::make_unique<FluxBalancer<dim>>(system.discretization, driver.type(),
                                                    driver.may_fall_back(), multigrid);
   balancer->equilibration.apply(*state);
-  n_closing_iterations = balancer->close(*state);
+  iterations += balancer->close(*state);
 }
 
 /// The middle of the given pressures.
@@ -75,7 +107,8 @@ template <int dim>
 std::vector<double> FlowSolver<dim>::levels() const {
   DistributedVector given(data.dofs);
   data.distribute(given, false);
-  const PressureRanges ranges = given_pressure_ranges(*system.discretization, given);
+  const PressureRanges ranges =
+      given_pressure_ranges(*system.discretization, given, system.scaling);
   std::vector<double> middles;
   for (std::size_t part = 0; part < ranges.lowest.size(); ++part)
     middles.push_back(
@@ -118,7 +151,18 @@ std::vector<MatrixEntry> FlowSolver<dim>::entries() const {
         });
       });
   }
+  if (system.discretization->bores)
+    system.discretization->bores->add_entries(system.scaling, with_multipliers, all);
   return all;
+}
+
+template <int dim>
+std::vector<unsigned int> FlowSolver<dim>::eliminated_pairs() const {
+  const auto &bores = system.discretization->bores;
+  std::vector<unsigned int> parts = bores ? bores->wells_at_rate() : std::vector<unsigned int>();
+  for (unsigned int &part : parts)
+    part = bores->components[part];
+  return parts;
 }
 
 template <int dim>
@@ -150,15 +194,22 @@ double FlowSolver<dim>::measure_balance(const SystemVector &x, DistributedVector
 }
 
 template <int dim>
-double FlowSolver<dim>::correct_balance(const SystemVector &correction,
-                                        DistributedVector &deficit) {
-  const std::vector<double> fluxes = system.face_fluxes(correction.block(0), Data::left_out);
+void FlowSolver<dim>::add_to_state(const DistributedVector &correction) {
+  Withdrawals withdrawn;
+  const std::vector<double> fluxes = system.face_fluxes(correction, Data::left_out, &withdrawn);
   for (std::size_t f = 0; f < fluxes.size(); ++f)
     state->fluxes[f] += fluxes[f];
+  state->withdrawals += withdrawn;
   if (!state->lost_digits)
     state->lost_digits.emplace(data.dofs);
-  *state->lost_digits += correction.block(0);
+  *state->lost_digits += correction;
   state->evaluate_balance();
+}
+
+template <int dim>
+double FlowSolver<dim>::correct_balance(const SystemVector &correction,
+                                        DistributedVector &deficit) {
+  add_to_state(correction.block(0));
   return state->read_deficit(deficit);
 }
 
@@ -167,11 +218,13 @@ std::shared_ptr<const FlowState<dim>> solve_without_bridges(const FlowState<dim>
                                                             const SolveOptions &options,
                                                             unsigned int &n_iterations) {
   const Discretization<dim> &with = state.discretization;
-  FlowSolver<dim> solver(
-      !with.bridges ? state.shared_discretization
-                    : std::make_shared<Discretization<dim>>(with.shared_data, with.model,
-                                                            Discretization<dim>::Bridges::left_out),
-      options);
+  const bool fits =
+      !with.bridges && (!with.bores || with.options.with_multipliers == options.with_multipliers);
+  FlowSolver<dim> solver(fits ? state.shared_discretization
+                              : std::make_shared<Discretization<dim>>(
+                                    with.shared_data, with.given_model,
+                                    DiscretizationOptions{false, options.with_multipliers}),
+                         options);
   auto flow = solver.solve(state.scaling);
   n_iterations += solver.n_iterations();
   return flow;

@@ -16,20 +16,28 @@ public:
   /// Takes another model on the same dual mesh.
   void set_discretization(std::shared_ptr<const Discretization<dim>> discretization);
 
-  /// Starts from the last solution.
-  std::shared_ptr<const FlowState<dim>> solve(const CellScaling &scaling = {});
+  /// The last one that was set, under the controls that the last solve found.
+  const std::shared_ptr<const Discretization<dim>> &discretization() const {
+    return system.discretization;
+  }
+
+  /// Starts from the last solution, or from `guess`. Solves again until the wells keep their
+  /// limits.
+  std::shared_ptr<const FlowState<dim>> solve(const CellScaling &scaling = {},
+                                              const SystemVector *guess = nullptr);
 
   /// Makes the next solve independent of the earlier ones, down to the last bit.
   void forget();
 
   SolverType type() const { return driver.type(); }
   /// Of the last solve.
-  unsigned int n_iterations() const { return driver.n_iterations() + n_closing_iterations; }
+  unsigned int n_iterations() const { return iterations; }
 
 private:
   NullSpace<dim> null_space() const override { return {data, system.discretization->components}; }
   std::vector<double> levels() const override;
   std::vector<MatrixEntry> entries() const override;
+  std::vector<unsigned int> eliminated_pairs() const override;
   void vmult(SystemVector &result, const SystemVector &x) const override;
   void outflows(DistributedVector &result, const DistributedVector &pressure) const override;
   void residual(SystemVector &result, const SystemVector &x) const override;
@@ -38,6 +46,8 @@ private:
   double relative_to_flow(double rate) const override {
     return state->relative_to_throughput(rate);
   }
+  void solve_under_controls(const SystemVector *guess);
+  void add_to_state(const DistributedVector &correction);
   void take_rounded_pressure();
   void equilibrate();
 
@@ -47,7 +57,8 @@ private:
   const DualData<dim> &data;
   SolveDriver<dim> driver;
   std::unique_ptr<FluxBalancer<dim>> balancer;
-  unsigned int n_closing_iterations = 0;
+  unsigned int iterations = 0;
+  bool is_fresh = false;
   /// The flow that the present solve is balancing.
   std::shared_ptr<FlowState<dim>> state;
 };

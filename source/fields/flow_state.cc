@@ -13,18 +13,29 @@ double largest_magnitude(const std::vector<double> &values) {
 
 template <int dim>
 PressureRanges given_pressure_ranges(const Discretization<dim> &discretization,
-                                     const DistributedVector &pressure) {
+                                     const DistributedVector &pressure,
+                                     const CellScaling &scaling) {
   const DualData<dim> &data = discretization.data;
   const Components &components = discretization.components;
   PressureRanges ranges = {std::vector<double>(components.size(), infinity),
                            std::vector<double>(components.size(), -infinity)};
+  const auto add = [&](unsigned int part, double value) {
+    ranges.lowest[part] = std::min(ranges.lowest[part], value);
+    ranges.highest[part] = std::max(ranges.highest[part], value);
+  };
   for (const unsigned int dof : data.constrained_dofs)
-    if (dof < data.n_owned_dofs() && data.dof_kinds[dof] == DofKind::fixed) {
-      const double value = pressure.local_element(dof);
-      const unsigned int part = components.of_dof[dof];
-      ranges.lowest[part] = std::min(ranges.lowest[part], value);
-      ranges.highest[part] = std::max(ranges.highest[part], value);
-    }
+    if (dof < data.n_owned_dofs() && data.dof_kinds[dof] == DofKind::fixed)
+      add(components.of_dof[dof], pressure.local_element(dof));
+  for (unsigned int index = 0; discretization.leaks && index < discretization.leaks->size();
+       ++index)
+    for (const double value : discretization.leaks->outer_pressures[index])
+      add(components.of_dof[data.dofs_of(discretization.leaks->cell(index))[0]], value);
+  for (unsigned int dof = 0; scaling.stored_pressure && dof < data.n_owned_dofs(); ++dof)
+    add(components.of_dof[dof], scaling.stored_pressure->local_element(dof));
+  const auto &bores = discretization.bores;
+  for (unsigned int w = 0; bores && w < bores->controls.size(); ++w)
+    if (bores->controls[w] == WellControl::pressure && bores->totals[w] > 0)
+      add(bores->components[w], bores->given_pressure(w));
   data.communicator.reduce(ranges.lowest, MPI_MIN);
   data.communicator.reduce(ranges.highest, MPI_MAX);
   return ranges;
@@ -64,7 +75,7 @@ FlowState<dim>::FlowState(const SystemOperator<dim> &system,
   if (discretization.model.gravity.norm() > 0)
     least_throughput = 1e-3 * data.communicator.max(largest_gravity_flux(system));
 
-  const PressureRanges ranges = given_pressure_ranges(discretization, pressure);
+  const PressureRanges ranges = given_pressure_ranges(discretization, pressure, scaling);
   bool drives = data.has_periodicity || largest_magnitude(discretization.loads.carried) > 0 ||
                 least_throughput > 0 || largest_magnitude(discretization.loads.given_inflows) > 0 ||
                 largest_magnitude(discretization.loads.outflows) > 0 ||
@@ -72,14 +83,17 @@ FlowState<dim>::FlowState(const SystemOperator<dim> &system,
   for (std::size_t part = 0; part < discretization.components.size(); ++part)
     drives = drives || ranges.highest[part] - ranges.lowest[part] >
                            8 * epsilon * std::abs(ranges.highest[part]);
+  for (unsigned int w = 0; discretization.bores && w < discretization.model.wells.size(); ++w)
+    drives = drives || discretization.bores->given_rate(w) != 0;
   is_driven = data.communicator.any(drives);
   fluxes = system.face_fluxes_as_given(pressure);
+  withdrawals = system.withdrawals(pressure, Data::included);
   evaluate_balance();
 }
 
 template <int dim>
 void FlowState<dim>::evaluate_balance() {
-  const std::vector<double> rates = discretization.loads.volume_rates();
+  const std::vector<double> rates = volume_rates();
   const std::vector<double> &areas = discretization.pressure_measures;
   double inflow = 0;
   for (const unsigned int v : discretization.open_volumes) {
@@ -93,6 +107,15 @@ void FlowState<dim>::evaluate_balance() {
         inflow += std::max(-fluxes[f], 0.);
       }
   }
+  for (const double stored : withdrawals.stored)
+    inflow += std::max(-stored, 0.);
+  for (const double outflow : withdrawals.bores.outflows)
+    inflow += data.communicator.rank() == 0 ? std::max(-outflow, 0.) : 0.;
+  for (unsigned int f = 0; discretization.leaks && f < fluxes.size(); ++f)
+    if (const FaceData<dim> &face = data.faces[f];
+        face.outside == no_index && face.inside < data.n_owned_volumes() &&
+        entry_on(discretization.model.leaks, face.boundary_id) != nullptr)
+      inflow += std::max(-fluxes[f], 0.);
   const std::vector<double> &given = discretization.loads.given_inflows;
   throughput = std::max(std::accumulate(given.begin(), given.end(), data.communicator.sum(inflow)),
                         least_throughput);
@@ -103,13 +126,38 @@ void FlowState<dim>::evaluate_balance() {
   if (!is_driven)
     throughput = 0;
 
-  discretization.imbalances(fluxes, imbalance);
+  discretization.imbalances(fluxes, withdrawals, imbalance);
   imbalance.update_ghost_values();
   const bool is_finite =
       std::all_of(fluxes.begin(), fluxes.end(), [](double flux) { return std::isfinite(flux); });
   if (data.communicator.any(!is_finite))
     throw SolverError("The fluxes overflow or are not numbers. Check the scale of the data.");
   max_relative_imbalance = relative_to_throughput(imbalance.linfty_norm());
+}
+
+template <int dim>
+std::vector<WellShare> FlowState<dim>::well_shares() const {
+  std::vector<WellShare> shares;
+  if (discretization.bores)
+    shares = discretization.bores->shares_of(withdrawals.bores.outflows);
+  shares.insert(shares.end(), discretization.loads.wells.begin(), discretization.loads.wells.end());
+  return shares;
+}
+
+template <int dim>
+std::vector<WellResult> FlowState<dim>::wells() const {
+  std::vector<WellResult> results(discretization.model.wells.size());
+  const auto &bores = discretization.bores;
+  for (unsigned int w = 0; w < results.size(); ++w) {
+    results[w].rate = discretization.model.wells[w].rate;
+    if (bores && bores->totals[w] > 0)
+      results[w] = {bores->given_rate(w), withdrawals.bores.pressures[w], bores->controls[w]};
+  }
+  for (std::size_t i = 0; i < withdrawals.bores.outflows.size(); ++i)
+    if (WellResult &result = results[bores->pieces->all[i].well];
+        result.control == WellControl::pressure)
+      result.rate -= withdrawals.bores.outflows[i];
+  return results;
 }
 
 template <int dim>
@@ -151,7 +199,9 @@ template struct FlowState<2>;
 template struct FlowState<3>;
 template class PressureEvaluator<2>;
 template class PressureEvaluator<3>;
-template PressureRanges given_pressure_ranges(const Discretization<2> &, const DistributedVector &);
-template PressureRanges given_pressure_ranges(const Discretization<3> &, const DistributedVector &);
+template PressureRanges given_pressure_ranges(const Discretization<2> &, const DistributedVector &,
+                                              const CellScaling &);
+template PressureRanges given_pressure_ranges(const Discretization<3> &, const DistributedVector &,
+                                              const CellScaling &);
 
 } // namespace dualflux::internal

@@ -27,6 +27,13 @@ struct FlowState {
     return !is_driven || rate == 0 ? 0. : rate / (throughput > 0 ? throughput : rate);
   }
 
+  /// What each owned volume gets from sources, wells and storage, and from each well.
+  std::vector<double> volume_rates() const { return discretization.volume_rates(withdrawals); }
+  std::vector<WellShare> well_shares() const;
+
+  /// By well.
+  std::vector<WellResult> wells() const;
+
   double factor(unsigned int cell) const { return scaling.factor(cell); }
 
   /// -Λ(∇p - ρg) in an owned or ghost cell.
@@ -41,6 +48,7 @@ struct FlowState {
   /// What the solver found below the last digit of the pressure, with all entries set.
   std::optional<DistributedVector> lost_digits;
   std::vector<double> fluxes;
+  Withdrawals withdrawals;
   /// Whether the fluxes are not those of the pressure's gradient.
   bool is_equilibrated = false;
   /// By boundary number, once they have been asked for.
@@ -54,13 +62,15 @@ private:
   bool is_driven = true;
 };
 
-/// The lowest and highest given pressure in each component; infinite if it has none. Collective.
+/// The lowest and highest given pressure in each component, those of leaks, bores and storage
+/// included; infinite if it has none. Collective.
 struct PressureRanges {
   std::vector<double> lowest, highest;
 };
 template <int dim>
 PressureRanges given_pressure_ranges(const Discretization<dim> &discretization,
-                                     const DistributedVector &pressure);
+                                     const DistributedVector &pressure,
+                                     const CellScaling &scaling = {});
 
 /// Shape values and reference gradients at fixed points, to evaluate a pressure cell by cell.
 template <int dim>

@@ -9,8 +9,9 @@ FluxBalancer<dim>::FluxBalancer(std::shared_ptr<const Discretization<dim>> share
                                 bool may_factorize, IterationSettings::Multigrid multigrid)
     : equilibration(shared), discretization(std::move(shared)), data(discretization->data),
       may_factorize(may_factorize), multigrid(multigrid),
-      closure(std::make_unique<FluxClosure<dim>>(
-          data, discretization->components, equilibration.face_conductances(), type, multigrid)),
+      closure(std::make_unique<FluxClosure<dim>>(data, discretization->rock_components,
+                                                 equilibration.face_conductances(), type,
+                                                 multigrid)),
       conductance_sum(
           sum_over_interior_faces([](unsigned int, double conductance) { return conductance; })) {}
 
@@ -44,7 +45,7 @@ double FluxBalancer<dim>::harmless_drop(const FlowState<dim> &state) const {
 template <int dim>
 std::vector<double> FluxBalancer<dim>::least_fluxes(DistributedVector outflows,
                                                     const FlowState<dim> &state) {
-  NullSpace<dim>{data, discretization->components}.make_volume_load_consistent(outflows);
+  NullSpace<dim>{data, discretization->rock_components}.make_volume_load_consistent(outflows);
   std::vector<double> fluxes(data.faces.size(), 0.);
   closure->add_fluxes(outflows, 1e-3, harmless_drop(state), fluxes);
   return fluxes;
@@ -55,8 +56,9 @@ unsigned int FluxBalancer<dim>::close(FlowState<dim> &state) {
   unsigned int n_iterations = 0;
   double imbalance = close_with_present_solver(state, n_iterations);
   if (!(imbalance <= balance_limit) && may_factorize && closure->type != SolverType::direct) {
-    closure = std::make_unique<FluxClosure<dim>>(
-        data, discretization->components, closure->conductances, SolverType::direct, multigrid);
+    closure =
+        std::make_unique<FluxClosure<dim>>(data, discretization->rock_components,
+                                           closure->conductances, SolverType::direct, multigrid);
     imbalance = close_with_present_solver(state, n_iterations);
   }
   check_balance(imbalance);
@@ -71,7 +73,7 @@ double FluxBalancer<dim>::close_with_present_solver(FlowState<dim> &state,
   double imbalance = state.read_deficit(deficit);
   for (double previous = infinity; imbalance > balance_target && imbalance < previous / 2;) {
     previous = imbalance;
-    NullSpace<dim>{data, discretization->components}.make_volume_load_consistent(deficit);
+    NullSpace<dim>{data, discretization->rock_components}.make_volume_load_consistent(deficit);
     n_iterations +=
         closure->add_fluxes(deficit, 0.3 * balance_target / imbalance, harmless, state.fluxes);
     state.evaluate_balance();

@@ -50,6 +50,9 @@ CellFluxes<dim>::CellFluxes(const FlowSolution<dim> &flow) {
     internal::refuse("Faults and links join cells that are no neighbours in the triangulation, so "
                      "fluxes on its faces "
                      "cannot describe the flow. Use those of the dual mesh.");
+  if (state->data.torn && state->data.torn->has_interior_boundaries)
+    internal::refuse("Fluid leaves through interior faces, which then have no single flux. Use the "
+                     "fluxes of the dual mesh.");
   if (state->discretization.bridges && internal::has_contacts_along_hanging_edges(state->data)) {
     internal::SolveOptions options;
     options.equilibrates = state->is_equilibrated;

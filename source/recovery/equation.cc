@@ -1,6 +1,8 @@
 #include "recovery/equation.h"
 
+#include "assembly/effective_model.h"
 #include "assembly/loads.h"
+#include "assembly/well_path.h"
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -10,6 +12,10 @@ namespace {
 
 template <int dim>
 FlowModel<dim> with_robin_sides(FlowModel<dim> model, const EquationTerms<dim> &terms) {
+  if (!model.leaks.empty() || !model.storage.is_zero() || has_thickness(model) ||
+      std::any_of(model.wells.begin(), model.wells.end(), is_bore<dim>))
+    refuse("A FluxRecovery takes no bores, leaks, storage or thickness from the model. Describe "
+           "them as the EquationTerms that you solved with.");
   for (const auto &[id, term] : terms.robin) {
     if (!term)
       refuse("The Robin term of boundary id ", id, " is empty. Give it a callable, or erase it.");

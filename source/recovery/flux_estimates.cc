@@ -205,7 +205,8 @@ private:
       double weight = conductance(side);
       if (piece.outside != no_index)
         weight = 0.5 / (1 / weight + 1 / conductance(facing.behind(side).front()));
-      else if (!discretization.has_given_pressure(piece.cell, facing.face_of(side)))
+      else if (!discretization.has_given_pressure(piece.cell, facing.face_of(side)) &&
+               entry_on(discretization.model.leaks, data.faces[piece.face].boundary_id) == nullptr)
         weight = std::abs(table.outflow(side));
       visit_side(piece.face, side, weight);
     }

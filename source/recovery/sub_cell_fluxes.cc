@@ -9,7 +9,7 @@ SubCellFluxes<dim>::SubCellFluxes(std::shared_ptr<const FlowState<dim>> flow)
     : state(std::move(flow)), data(state->data), facing(state->discretization),
       conductances(state->discretization), table(estimate_fluxes(*state, facing, conductances)) {
   DistributedVector rates(data.volumes);
-  const std::vector<double> owned_rates = state->discretization.loads.volume_rates();
+  const std::vector<double> owned_rates = state->volume_rates();
   std::copy(owned_rates.begin(), owned_rates.end(), rates.begin());
   rates.update_ghost_values();
   // A rank solves for every volume that reaches into its cells, so some are solved twice.

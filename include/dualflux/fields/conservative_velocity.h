@@ -17,6 +17,13 @@ struct RateBounds {
   double upper = 0;
 };
 
+template <int dim>
+struct Streamline {
+  std::vector<dealii::Point<dim>> points;
+  /// Since the first point.
+  std::vector<double> travel_times;
+};
+
 /// A velocity σ with a continuous normal component and the divergence of the sources, and the
 /// error bound that it gives.
 ///
@@ -50,6 +57,10 @@ public:
   /// the same seeds and get the same lines. Collective.
   std::vector<std::vector<dealii::Point<dim>>>
   streamlines(const std::vector<dealii::Point<dim>> &seeds) const;
+
+  /// The same lines with the times that the fluid takes in the pores. Collective.
+  std::vector<Streamline<dim>> streamlines(const std::vector<dealii::Point<dim>> &seeds,
+                                           const Porosity<dim> &porosity) const;
 
   /// Up to `n` points where fluid enters, spaced by equal rates. Collective.
   std::vector<dealii::Point<dim>> inflow_seeds(unsigned int n) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dualflux/assembly/flux_constraint_assembler.h>
+#include <dualflux/fields/flow_budget.h>
 
 namespace dualflux {
 
@@ -75,8 +76,8 @@ public:
   /// is the rate that closes the volume's balance.
   double flux(const typename DualMesh<dim>::Face &face) const;
 
-  /// All that flows in through boundaries, sources and wells, and at least a thousandth of the
-  /// largest gravity flux through a face. It is 0 if nothing drives a flow.
+  /// All that flows in from boundaries, sources, wells and storage, and at least a thousandth of
+  /// the largest gravity flux through a face. It is 0 if nothing drives a flow.
   double throughput() const;
 
   /// The largest absolute imbalance over the throughput; 0 if nothing drives a flow.
@@ -96,7 +97,14 @@ public:
   /// @throws InputError if no face has that id.
   double boundary_reaction(dealii::types::boundary_id id) const;
 
-  /// ½∫Λ∇p·∇p minus the work of the loads. Collective.
+  /// For a well by its position in the model.
+  /// @throws InputError if there is no such well.
+  WellResult well(unsigned int number) const;
+
+  /// The rates through each boundary id and well, the source and the storage. Collective.
+  FlowBudget budget() const;
+
+  /// ½∫Λ∇p·∇p minus the work of the sources and given outflows. Collective.
   double energy() const;
 
   /// p and λ at each point; empty for a point outside the mesh. Each rank may ask for its own

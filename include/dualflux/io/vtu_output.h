@@ -21,6 +21,10 @@ struct PressureOutputOptions {
 
   /// Further values for each cell, by name.
   std::map<std::string, std::function<double(const CellIterator<dim> &)>> cell_fields = {};
+
+  /// ρg. If it is positive, `head` is added: p over it, plus the height against the model's
+  /// gravity.
+  double specific_weight = 0;
 };
 
 /// Writes `pressure` and `velocity` on cells of the element's degree, and `permeability` (the mean
@@ -41,5 +45,10 @@ write_control_volumes(const std::filesystem::path &stem, const FlowSolution<dim>
 template <int dim>
 std::filesystem::path write_streamlines(const std::filesystem::path &stem,
                                         const std::vector<std::vector<dealii::Point<dim>>> &lines);
+
+/// The same with their `travel_time`.
+template <int dim>
+std::filesystem::path write_streamlines(const std::filesystem::path &stem,
+                                        const std::vector<Streamline<dim>> &lines);
 
 } // namespace dualflux

@@ -1,9 +1,8 @@
 #include "io/vtk/vtu_file.h"
 
 #include "base/message.h"
+#include "io/text/encodings.h"
 
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
 #include <zlib.h>
 
 #include <fstream>
@@ -11,23 +10,6 @@
 namespace dualflux::internal {
 
 namespace {
-
-std::string escaped_for_xml(const std::string &text) {
-  std::string escaped;
-  for (const char character : text)
-    if (std::string_view("&<>\"'\t\n\r").find(character) != std::string_view::npos)
-      escaped += "&#" + std::to_string(int{character}) + ";";
-    else
-      escaped += static_cast<unsigned char>(character) < ' ' ? '?' : character;
-  return escaped;
-}
-
-void write_base64(std::ostream &out, const void *data, std::size_t size) {
-  namespace iterators = boost::archive::iterators;
-  using Encoder = iterators::base64_from_binary<iterators::transform_width<const char *, 6, 8>>;
-  const auto *first = static_cast<const char *>(data);
-  out << std::string(Encoder(first), Encoder(first + size)) << std::string((3 - size % 3) % 3, '=');
-}
 
 template <typename Number>
 void write_vtk_array(std::ostream &out, const char *type, const std::string &name,
@@ -48,8 +30,8 @@ void write_vtk_array(std::ostream &out, const char *type, const std::string &nam
   }
   out << "<DataArray type='" << type << "' Name=\"" << escaped_for_xml(name)
       << "\" NumberOfComponents='" << n_components << "' format='binary'>";
-  write_base64(out, header.data(), header.size() * sizeof(std::uint64_t));
-  write_base64(out, packed.data(), packed.size());
+  out << base64_of(header.data(), header.size() * sizeof(std::uint64_t));
+  out << base64_of(packed.data(), packed.size());
   out << "</DataArray>\n";
 }
 

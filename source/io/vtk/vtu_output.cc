@@ -58,7 +58,11 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
   const unsigned int n = nodes.size();
   nodes.push_back(data.reference.center());
   PressureEvaluator<dim> pressure(data, nodes);
-  const Mobility<dim> &mobility = state.discretization.model.mobility;
+  const FlowModel<dim> &model = state.discretization.model;
+  const Mobility<dim> &mobility = model.mobility;
+  const Tensor<1, dim> up =
+      model.gravity.norm() > 0 ? -model.gravity / model.gravity.norm() : model.gravity;
+  std::vector<double> heads;
 
   VtuFile file;
   file.cell_type = shape.type;
@@ -78,16 +82,20 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
       file.connectivity.push_back(static_cast<std::int64_t>(file.connectivity.size()));
       append_vector(file.points, x);
       file.point_data[0].values.push_back(pressure.value(q));
-      append_vector(file.point_data[1].values,
-                    state.velocity(c,
-                                   mobility.varies_within_cells() ? just_inside<dim>(cell, x) : x,
-                                   pressure.gradient(is_flat ? n : q)));
+      append_vector(
+          file.point_data[1].values,
+          state.velocity(c, mobility.varies_within_cells() ? just_inside<dim>(cell, x) : x,
+                         pressure.gradient(is_flat ? n : q)) /
+              model.thickness(model.thickness.is_constant() ? x : just_inside<dim>(cell, x)));
+      if (options.specific_weight > 0)
+        heads.push_back(pressure.value(q) / options.specific_weight + up * x);
       if (options.conservative_velocity)
         append_vector(file.point_data[2].values,
                       options.conservative_velocity->value(cell, nodes[is_flat ? n : q]));
     }
     file.offsets.push_back(static_cast<std::int64_t>(file.connectivity.size()));
-    const auto permeability = options.viscosity * mobility.value(cell, pressure.mapped.point(n));
+    const auto permeability = options.viscosity / model.thickness(pressure.mapped.point(n)) *
+                              mobility.value(cell, pressure.mapped.point(n));
     file.cell_data[0].values.push_back(trace(permeability) / dim);
     for (const auto &[i, j] : {std::pair(0, 0), {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}})
       file.cell_data[1].values.push_back(j < dim ? permeability[i][j] : 0.);
@@ -95,6 +103,8 @@ VtuFile pressure_piece(const FlowState<dim> &state, const PressureOutputOptions<
       file.cell_data[2].values.push_back(
           options.conservative_velocity->indicators()[data.user_cell(c)->active_cell_index()]);
   }
+  if (options.specific_weight > 0)
+    file.point_data.push_back({"head", 1, std::move(heads)});
   for (const auto &[name, field] : options.cell_fields) {
     file.cell_data.push_back({name, 1, {}});
     for (unsigned int c = 0; c < data.n_owned_cells; ++c)
@@ -180,17 +190,33 @@ write_control_volumes(const std::filesystem::path &stem, const FlowSolution<dim>
 template <int dim>
 std::filesystem::path write_streamlines(const std::filesystem::path &stem,
                                         const std::vector<std::vector<dealii::Point<dim>>> &lines) {
+  std::vector<Streamline<dim>> untimed(lines.size());
+  for (std::size_t i = 0; i < lines.size(); ++i)
+    untimed[i].points = lines[i];
+  return write_streamlines(stem, untimed);
+}
+
+template <int dim>
+std::filesystem::path write_streamlines(const std::filesystem::path &stem,
+                                        const std::vector<Streamline<dim>> &lines) {
   constexpr std::uint8_t vtk_poly_line = 4;
   internal::VtuFile file;
   file.cell_type = vtk_poly_line;
-  for (const auto &line : lines)
-    if (line.size() > 1) {
-      for (const auto &point : line) {
+  std::vector<double> times;
+  for (const Streamline<dim> &line : lines)
+    if (line.points.size() > 1) {
+      for (const auto &point : line.points) {
         file.connectivity.push_back(static_cast<std::int64_t>(file.connectivity.size()));
         internal::append_vector(file.points, point);
       }
+      times.insert(times.end(), line.travel_times.begin(), line.travel_times.end());
       file.offsets.push_back(static_cast<std::int64_t>(file.connectivity.size()));
     }
+  if (!times.empty() && times.size() != file.connectivity.size())
+    internal::refuse("The streamlines have ", times.size(), " times for ", file.connectivity.size(),
+                     " points. Give one for each, or none.");
+  if (!times.empty())
+    file.point_data.push_back({"travel_time", 1, std::move(times)});
   std::filesystem::path path = internal::with_suffix(stem, ".vtu");
   file.write(path);
   return path;
@@ -204,6 +230,8 @@ std::filesystem::path write_streamlines(const std::filesystem::path &stem,
   template std::filesystem::path write_control_volumes(                                            \
       const std::filesystem::path &, const FlowSolution<dim> &,                                    \
       const std::map<std::string, const DistributedVector *> &);                                   \
+  template std::filesystem::path write_streamlines(const std::filesystem::path &,                  \
+                                                   const std::vector<Streamline<dim>> &);          \
   template std::filesystem::path write_streamlines(                                                \
       const std::filesystem::path &, const std::vector<std::vector<dealii::Point<dim>>> &);
 // NOLINTEND(bugprone-macro-parentheses)
