@@ -6,6 +6,7 @@
 #include <dualflux/fields/conservative_velocity.h>
 #include <dualflux/flow/adaptivity.h>
 #include <dualflux/flow/darcy_problem.h>
+#include <dualflux/flow/transient.h>
 #include <dualflux/flow/upscaling.h>
 #include <dualflux/geometry/torn_mesh.h>
 #include <dualflux/io/readers.h>

@@ -1,6 +1,7 @@
 #include <dualflux/flow/adaptivity.h>
 
 #include "assembly/discretization.h"
+#include "assembly/line_sources.h"
 #include "base/compat.h"
 #include "flow/best_rate_bounds.h"
 #include "flow/sharpest_velocity.h"
@@ -21,10 +22,13 @@ constexpr int levels_at_wells = 3;
 
 template <int dim>
 bool is_near(const Well<dim> &well, const CellIterator<dim> &cell) {
-  const Tensor<1, dim> along = well.end.value_or(well.position) - well.position;
-  const Tensor<1, dim> offset = cell->center() - well.position;
-  const double t = along.norm() > 0 ? std::clamp(offset * along / along.norm_square(), 0., 1.) : 0.;
-  return (offset - t * along).norm() < 2 * cell->diameter();
+  const std::vector<Point<dim>> path = path_of(well);
+  for (std::size_t s = 0; s < path.size(); ++s)
+    if (LineSource<dim>{path[s], path[std::min(s + 1, path.size() - 1)]}
+            .nearest_to(cell->center())
+            .distance(cell->center()) < 2 * cell->diameter())
+      return true;
+  return false;
 }
 
 /// The squared indicators, by active cell; 0 for cells that are not to be refined further.
@@ -36,9 +40,12 @@ std::vector<double> refinable_errors(const AdaptiveResult<dim> &result, int deep
   std::vector<double> errors(indicators.size(), 0.);
   for (unsigned int c = 0; c < discretization.data.n_owned_cells; ++c) {
     const CellIterator<dim> cell = discretization.data.user_cell(c);
-    const bool is_at_well = cell->level() >= deepest_at_wells &&
-                            std::any_of(wells.begin(), wells.end(),
-                                        [&](const Well<dim> &well) { return is_near(well, cell); });
+    // A bore must stay much thinner than its cell over the degree.
+    const bool is_at_well = std::any_of(wells.begin(), wells.end(), [&](const Well<dim> &well) {
+      return (cell->level() >= deepest_at_wells ||
+              cell->diameter() < 200 * discretization.data.element.degree * well.radius) &&
+             is_near(well, cell);
+    });
     if (!is_at_well && cell->level() < int{max_cell_level<dim>} &&
         least_extent<dim>(cell) > 1e-7 * cell->center().norm())
       errors[cell->active_cell_index()] = std::pow(indicators[cell->active_cell_index()], 2);

@@ -28,6 +28,18 @@ std::unique_ptr<dealii::FiniteElement<dim>> make_element(bool is_simplex, unsign
   return std::make_unique<dealii::FE_Q<dim>>(degree);
 }
 
+template <int dim>
+void refuse_stopped_wells(const FlowState<dim> &state) {
+  const std::vector<WellResult> results = state.wells();
+  for (std::size_t w = 0; w < results.size(); ++w)
+    if (const Well<dim> &well = state.discretization.model.wells[w];
+        results[w].control == WellControl::stopped)
+      refuse("Well '", well.name, "' cannot ", well.rate > 0 ? "inject" : "produce",
+             " at all: at rest its pressure is ", results[w].pressure.value_or(0),
+             ", which is beyond its limit of ", well.pressure_limit.value_or(0),
+             ". Move the limit, or change the sign of the rate.");
+}
+
 /// One sample of each field in each cell, which tells cheaply whether a model has changed.
 template <int dim>
 std::uint32_t sample_of(const Discretization<dim> &discretization) {
@@ -53,12 +65,17 @@ std::uint32_t sample_of(const Discretization<dim> &discretization) {
       const auto mobility = model.mobility.value(cell, mapped.point(0));
       take({model.source.value(data.user_cell(c), mapped.point(0)), trace(mobility),
             mobility * mobility, mobility[0][0], mobility[0][1]});
+      if (discretization.storage)
+        take({model.storage.value(data.user_cell(c), mapped.point(0))});
     }
     for (const FaceData<dim> &face : data.faces)
       for (const auto *values : {&model.pressures, &model.outflows})
         if (const auto *field =
                 face.outside == no_index ? value_on(*values, face.boundary_id) : nullptr)
           take({(*field)(face.center)});
+    for (unsigned int f = 0; f < data.faces.size() && discretization.leaks; ++f)
+      if (const auto *leak = entry_on(model.leaks, data.faces[f].boundary_id))
+        take({leak->pressure(data.faces[f].center), leak->leakance(data.faces[f].center)});
   });
   return checksum(samples, sum);
 }
@@ -92,7 +109,9 @@ struct DarcyProblem<dim>::Parts {
   }
 
   void assemble() {
-    assembler = FluxConstraintAssembler<dim>(*dual_mesh, model);
+    assembler = FluxConstraintAssembler<dim>(std::make_shared<internal::Discretization<dim>>(
+        dual_mesh->internal_data(), model,
+        internal::DiscretizationOptions{true, options.method == Method::conservative}));
     assembler->internal_data()->integrate_stiffness();
     sample = internal::sample_of(*assembler->internal_data());
     statistics.assembly_seconds = stopwatch.lap();
@@ -103,14 +122,19 @@ struct DarcyProblem<dim>::Parts {
     const internal::DualData<dim> &data = *dual_mesh->internal_data();
     if (&data.dof_handler != &foundation->dof_handler)
       data.check_numbering();
-    if (trusts_sample &&
+    if (trusts_sample && !std::exchange(has_other_pressures, false) &&
         !data.communicator.any(sample != internal::sample_of(*assembler->internal_data())))
       return;
+    set_pressures(model.pressures);
+    assemble();
+  }
+
+  void set_pressures(const std::vector<BoundaryValue<dim>> &pressures) {
+    const internal::DualData<dim> &data = *dual_mesh->internal_data();
     dealii::AffineConstraints<double> constraints;
     internal::make_pressure_constraints(data.mapping, data.dof_handler, given_constraints,
-                                        model.pressures, constraints);
+                                        pressures, constraints);
     foundation->constraints.copy_from(constraints);
-    assemble();
   }
 
   FlowModel<dim> model;
@@ -118,6 +142,7 @@ struct DarcyProblem<dim>::Parts {
   /// Spares the first solve a second assembly.
   std::uint32_t sample = 0;
   bool was_solved = false;
+  bool has_other_pressures = false;
   internal::Stopwatch stopwatch;
   AdditionalData options;
   SolverStatistics statistics;
@@ -200,8 +225,9 @@ FlowSolution<dim> DarcyProblem<dim>::solve() {
   if (!parts->solver)
     parts->solver.emplace(assembler().internal_data(), internal::solve_options_of(*this));
   internal::FlowSolver<dim> &solver = *parts->solver;
-  solver.set_discretization(assembler().internal_data());
+  solver.set_discretization(internal::without_storage(assembler().internal_data()));
   FlowSolution<dim> solution(solver.solve());
+  internal::refuse_stopped_wells(*solution.internal_data());
   parts->statistics.type = solver.type();
   parts->statistics.iterations = solver.n_iterations();
   parts->statistics.solve_seconds = parts->stopwatch.lap();
@@ -213,6 +239,13 @@ std::shared_ptr<const internal::Discretization<dim>> DarcyProblem<dim>::internal
   parts->stopwatch.lap();
   parts->read_model_again(true);
   return assembler().internal_data();
+}
+
+template <int dim>
+void DarcyProblem<dim>::internal_set_pressures(
+    const std::vector<BoundaryValue<dim>> &pressures) const {
+  parts->has_other_pressures = true;
+  parts->set_pressures(pressures);
 }
 
 template <int dim>

@@ -78,7 +78,7 @@ template <int dim>
 void add_untorn_bounds(const DarcyProblem<dim> &problem, Reconstruction<dim> &bounds) {
   const DualData<dim> &data = bounds.data;
   const TornData<dim> &torn = *data.torn;
-  const FlowModel<dim> &model = bounds.state->discretization.model;
+  const FlowModel<dim> &model = bounds.state->discretization.given_model;
   std::optional<TornMesh<dim>> at_barriers;
   if (torn.seams.has_barriers || torn.options.connections)
     at_barriers.emplace(*torn.original_mapping, *torn.original, model.mobility,

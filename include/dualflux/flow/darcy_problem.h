@@ -80,6 +80,7 @@ public:
   /// last solution. The first does so only if one sample in each cell has changed since
   /// construction. Take bounds and output from a solution before you change its model.
   /// @throws SolverError if the solver fails.
+  /// @throws InputError if the controls of the wells cannot be met.
   FlowSolution<dim> solve();
 
   /// Frees the memory of the factors or the preconditioner, which solve() keeps.
@@ -92,6 +93,10 @@ public:
 
   /// Integrates the model again if a sample of it has changed. Collective.
   std::shared_ptr<const internal::Discretization<dim>> internal_data() const;
+
+  /// For use inside dualflux: gives the constraints other values, until the next solve().
+  /// Collective.
+  void internal_set_pressures(const std::vector<BoundaryValue<dim>> &pressures) const;
 
 private:
   struct Parts;
