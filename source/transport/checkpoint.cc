@@ -1,37 +1,11 @@
 #include "transport/checkpoint.h"
 
-#include "base/checksum.h"
-#include "base/message.h"
-
-#include <cstring>
-
 namespace dualflux::internal {
 
 namespace {
 
 constexpr std::string_view checkpoint_magic = "dualflux";
 constexpr std::uint64_t checkpoint_version = 2;
-constexpr std::size_t word_size = 8;
-
-template <typename Number>
-void append_word(std::string &bytes, Number number) {
-  std::uint64_t bits = 0;
-  static_assert(sizeof(number) == sizeof(bits));
-  std::memcpy(&bits, &number, word_size);
-  for (std::size_t i = 0; i < word_size; ++i)
-    bytes.push_back(static_cast<char>(bits >> 8 * i & 0xFFU));
-}
-
-template <typename Number>
-Number word_at(const std::string &bytes, std::size_t index) {
-  std::uint64_t bits = 0;
-  for (std::size_t i = 0; i < word_size; ++i)
-    bits |= std::uint64_t{static_cast<unsigned char>(bytes[index * word_size + i])} << 8 * i;
-  Number number = 0;
-  std::memcpy(&number, &bits, word_size);
-  return number;
-}
-
 /// Visits the words after the header in the order of the file.
 template <typename State, typename Visitor>
 void for_each_word(State &state, std::uint64_t version, const Visitor &visit) {
@@ -48,19 +22,15 @@ void for_each_word(State &state, std::uint64_t version, const Visitor &visit) {
   for (auto &fraction : state.outlet_fractions)
     visit(fraction);
   for (auto &outlet : state.budget)
-    for (auto *volume : {&outlet.injected, &outlet.produced, &outlet.fluid_produced})
+    for (auto *volume :
+         {&outlet.injected, &outlet.produced, &outlet.fluid_produced, &outlet.fluid_injected})
       visit(*volume);
   visit(totals.initially_stored);
+  for (auto &control : state.controls)
+    visit(control);
   for (auto *list : {&state.signature.sums, &state.signature.norms})
     for (auto &number : *list)
       visit(number);
-}
-
-std::string read_exactly(std::istream &stream, std::size_t size) {
-  std::string bytes(size, '\0');
-  if (!stream.read(bytes.data(), static_cast<std::streamsize>(size)))
-    refuse("The checkpoint is cut short. Load an intact copy, or start again.");
-  return bytes;
 }
 
 } // namespace
@@ -71,9 +41,7 @@ void Checkpoint::write(std::ostream &stream) const {
        {checkpoint_version, std::uint64_t{budget.size()}, std::uint64_t{values.size()}})
     append_word(bytes, word);
   for_each_word(*this, checkpoint_version, [&](auto number) { append_word(bytes, number); });
-  append_word(bytes, std::uint64_t{checksum(bytes)});
-  if (!stream.write(bytes.data(), static_cast<std::streamsize>(bytes.size())))
-    refuse("The checkpoint could not be written. Check the free space and the permissions.");
+  write_with_checksum(stream, std::move(bytes));
 }
 
 void Checkpoint::read(std::istream &stream) {
@@ -92,10 +60,8 @@ void Checkpoint::read(std::istream &stream) {
     refuse_foreign_checkpoint();
   std::size_t n_words = 0;
   for_each_word(*this, version, [&](auto) { ++n_words; });
-  bytes += read_exactly(stream, n_words * word_size);
-  if (word_at<std::uint64_t>(read_exactly(stream, word_size), 0) != checksum(bytes))
-    refuse(
-        "The checkpoint is damaged: its checksum is wrong. Load an intact copy, or start again.");
+  read_rest(stream, n_words, bytes);
+
   const ProblemSignature expected = signature;
   for_each_word(*this, version, [&](auto &number) {
     number = word_at<std::decay_t<decltype(number)>>(bytes, index++);
@@ -103,11 +69,6 @@ void Checkpoint::read(std::istream &stream) {
   if (const std::string aspect = expected.difference_from(signature); !aspect.empty())
     refuse("The checkpoint belongs to another problem or number of ranks: the ", aspect,
            " differs. Resume with the same ones.");
-}
-
-void refuse_foreign_checkpoint() {
-  refuse(
-      "The checkpoint belongs to another problem or number of ranks. Resume with the same ones.");
 }
 
 } // namespace dualflux::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/checkpoint_words.h"
 #include "transport/problem_signature.h"
 
 namespace dualflux::internal {
@@ -14,6 +15,8 @@ struct Checkpoint {
   std::vector<double> values;
   /// Of what left each volume in the last step.
   std::vector<double> outlet_fractions;
+  /// Of the wells, if any has a bore.
+  std::vector<std::uint64_t> controls;
   /// Only if format 1 was read. That has no signature, budget, fractions or initial volume, and
   /// the caller must check this instead.
   std::optional<std::uint64_t> old_fingerprint;
@@ -23,7 +26,5 @@ struct Checkpoint {
   /// Reads over an object that has the expected signature and sizes.
   void read(std::istream &stream);
 };
-
-[[noreturn]] void refuse_foreign_checkpoint();
 
 } // namespace dualflux::internal

@@ -9,9 +9,10 @@ Lists<FlowGraph::Opening> list_outlets(const FlowState<dim> &flow) {
   const DualData<dim> &data = flow.data;
   const Discretization<dim> &discretization = flow.discretization;
   const std::size_t first_boundary = 1 + discretization.model.wells.size();
+  const std::vector<WellShare> shares = flow.well_shares();
   return Lists<FlowGraph::Opening>::from_pairs(
       first_boundary + discretization.boundary_ids.size(), [&](const auto &add) {
-        for (const WellShare &share : discretization.loads.wells)
+        for (const WellShare &share : shares)
           add(1 + share.well, FlowGraph::Opening{share.volume, -share.rate});
         for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
           if (const double source = discretization.loads.sources.local_element(v); source != 0)
@@ -19,7 +20,7 @@ Lists<FlowGraph::Opening> list_outlets(const FlowState<dim> &flow) {
           for (const unsigned int f : data.volume_faces[v])
             if (data.faces[f].outside == no_index && flow.fluxes[f] != 0)
               add(first_boundary + discretization.boundary_number(data.faces[f].boundary_id),
-                  FlowGraph::Opening{v, flow.fluxes[f]});
+                  FlowGraph::Opening{v, flow.fluxes[f], f});
         }
       });
 }
@@ -42,6 +43,9 @@ FlowGraph::FlowGraph(const DualData<dim> &data, std::vector<double> pores)
 template <int dim>
 void FlowGraph::set_flow(const FlowState<dim> &flow) {
   const DualData<dim> &data = flow.data;
+  if (flow.discretization.storage)
+    refuse("Transport and the time of flight need rock that stores no fluid. Leave out the "
+           "storage, or pass the steady flow of DarcyProblem::solve().");
   injections.assign(size(), 0.);
   productions.assign(size(), 0.);
   outlets = list_outlets(flow);
@@ -61,6 +65,14 @@ void FlowGraph::set_flow(const FlowState<dim> &flow) {
   }
   if (has_buoyancy)
     drop_idle_circulation();
+  sum_inflows();
+}
+
+void FlowGraph::sum_inflows() {
+  inflows.assign(size(), 0.);
+  for (const Opening &opening : outlets.items)
+    if (opening.outflow < 0)
+      inflows[opening.volume] -= opening.value * opening.outflow;
 }
 
 void FlowGraph::drop_idle_circulation() {

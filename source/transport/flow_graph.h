@@ -21,6 +21,10 @@ struct FlowGraph {
   struct Opening {
     unsigned int volume;
     double outflow;
+    /// no_index unless it is on the boundary.
+    unsigned int face = no_index;
+    /// The share of tracer or water in what enters.
+    double value = 1;
   };
 
   /// With no flow yet.
@@ -34,6 +38,9 @@ struct FlowGraph {
   template <int dim>
   void set_buoyancy(const DualData<dim> &data, const std::vector<double> &face_values);
 
+  /// To be called after the values of the openings have changed.
+  void sum_inflows();
+
   unsigned int size() const { return links.size(); }
 
   Communicator communicator;
@@ -46,6 +53,8 @@ struct FlowGraph {
   Lists<Opening> outlets;
   /// What enters from sources, wells and the boundary, and what leaves there.
   std::vector<double> injections, productions;
+  /// The tracer or water in #injections.
+  std::vector<double> inflows;
   /// All that leaves the volume.
   std::vector<double> outflows;
   bool has_buoyancy = false;

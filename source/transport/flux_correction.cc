@@ -43,8 +43,10 @@ void FluxCorrection<dim>::reconstruct(const UpwindScheme &upwind, double step) {
   const auto &starts = graph.links.starts;
   for (unsigned int v = 0; v < graph.size(); ++v) {
     Tensor<1, dim> gradient;
-    double lowest = 0;
-    double highest = graph.injections[v] > 0 ? std::max(1 - values[v], 0.) : 0.;
+    const double entering =
+        graph.injections[v] > 0 ? graph.inflows[v] / graph.injections[v] - values[v] : 0.;
+    double lowest = std::min(entering, 0.);
+    double highest = std::max(entering, 0.);
     for (std::size_t k = starts[v]; k < starts[v + 1]; ++k) {
       const double difference = values[graph.links.items[k].neighbor] - values[v];
       gradient += difference * gradient_weights[k];

@@ -1,7 +1,5 @@
 #include "transport/mobility_coupling.h"
 
-#include "flow/solve_options.h"
-
 namespace dualflux::internal {
 
 namespace {
@@ -11,17 +9,17 @@ constexpr double max_buoyant_lag = 4;
 } // namespace
 
 template <int dim>
-MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
-                                        const TransportModel<dim> &model, FlowGraph &graph,
-                                        const UpwindScheme &upwind, const FluxFunction &function)
-    : discretization(*problem.assembler().internal_data()), function(function), graph(graph),
-      upwind(upwind), oil_density(model.fluids->oil_density), allowed_change(model.mobility_change),
-      solver(problem.assembler().internal_data(), solve_options_of(problem, true)) {
+MobilityCoupling<dim>::MobilityCoupling(FlowSolver<dim> &solver, const TransportModel<dim> &model,
+                                        FlowGraph &graph, const UpwindScheme &upwind,
+                                        const FluxFunction &function)
+    : discretization(solver.discretization()), function(function), graph(graph), upwind(upwind),
+      oil_density(model.fluids->oil_density), allowed_change(model.mobility_change),
+      solver(solver) {
   if (!(allowed_change >= 0 && allowed_change <= 1))
     refuse("The allowed change in mobility is ", allowed_change, ". Give a fraction from 0 to 1.");
-  const double difference = discretization.model.density - oil_density;
-  if (difference * discretization.model.gravity.norm() != 0) {
-    SystemOperator<dim> system(problem.assembler().internal_data());
+  const double difference = discretization->model.density - oil_density;
+  if (difference * discretization->model.gravity.norm() != 0) {
+    SystemOperator<dim> system(discretization);
     system.scaling.densities.assign(system.data.cells.size(), difference);
     graph.set_buoyancy(system.data, system.gravity_fluxes());
     const auto steps = upwind.natural_steps();
@@ -31,9 +29,8 @@ MobilityCoupling<dim>::MobilityCoupling(const DarcyProblem<dim> &problem,
 
 template <int dim>
 std::shared_ptr<const FlowState<dim>>
-MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scratch,
-                             TransportTotals &totals) {
-  const DualData<dim> &data = discretization.data;
+MobilityCoupling<dim>::solve(const DistributedVector &saturations) {
+  const DualData<dim> &data = discretization->data;
   mobilities_at_solve.resize(data.n_local_volumes());
   fractions_at_solve.resize(data.n_local_volumes());
   for (unsigned int v = 0; v < data.n_local_volumes(); ++v) {
@@ -52,16 +49,11 @@ MobilityCoupling<dim>::solve(const DistributedVector &saturations, bool from_scr
     }
     scaling.mobility_factors.push_back(n / resistance);
     scaling.densities.push_back(oil_density +
-                                water / n * (discretization.model.density - oil_density));
+                                water / n * (discretization->model.density - oil_density));
   }
 
-  if (from_scratch)
-    solver.forget();
   time_since_solve = 0;
-  auto flow = solver.solve(scaling);
-  ++totals.n_pressure_solves;
-  totals.n_pressure_iterations += solver.n_iterations();
-  return flow;
+  return solver.solve(scaling);
 }
 
 template <int dim>

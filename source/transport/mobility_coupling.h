@@ -14,24 +14,22 @@ template <int dim>
 class MobilityCoupling {
 public:
   /// Also gives the graph, which has no flow yet, its buoyancy.
-  MobilityCoupling(const DarcyProblem<dim> &problem, const TransportModel<dim> &model,
-                   FlowGraph &graph, const UpwindScheme &upwind, const FluxFunction &function);
+  MobilityCoupling(FlowSolver<dim> &solver, const TransportModel<dim> &model, FlowGraph &graph,
+                   const UpwindScheme &upwind, const FluxFunction &function);
 
-  /// With `from_scratch`, the result depends on nothing but the saturations.
-  std::shared_ptr<const FlowState<dim>> solve(const DistributedVector &saturations,
-                                              bool from_scratch, TransportTotals &totals);
+  std::shared_ptr<const FlowState<dim>> solve(const DistributedVector &saturations);
 
   /// To be asked once after each step.
   bool is_outdated(const DistributedVector &saturations, double step);
 
 private:
-  const Discretization<dim> &discretization;
+  const std::shared_ptr<const Discretization<dim>> discretization;
   const FluxFunction &function;
   const FlowGraph &graph;
   const UpwindScheme &upwind;
   const double oil_density;
   const double allowed_change;
-  FlowSolver<dim> solver;
+  FlowSolver<dim> &solver;
   std::vector<double> mobilities_at_solve, fractions_at_solve;
   double time_since_solve = 0;
   double longest_time_per_solve = infinity;

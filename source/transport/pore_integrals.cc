@@ -31,8 +31,8 @@ template <int dim>
 class PoreIntegrator {
 public:
   PoreIntegrator(const DualData<dim> &data, const Porosity<dim> &porosity,
-                 const ScalarField<dim> &initial_value)
-      : data(data), porosity(porosity), initial_value(initial_value),
+                 const ScalarField<dim> &initial_value, const ScalarField<dim> &thickness)
+      : data(data), porosity(porosity), initial_value(initial_value), thickness(thickness),
         gauss(data.reference.composite_rule(n_gauss)),
         simpson(data.reference.closed_composite_rule(3)), gauss_points(data.mapped(gauss.points)),
         simpson_points(data.mapped(simpson.points)) {}
@@ -102,7 +102,7 @@ private:
     if (!(pores > 1 && std::isfinite(pores) && data.torn && data.torn->options.connections))
       checked_fraction(pores, "porosity", x);
     const double value = checked_fraction(initial_value(x), "initial value", x);
-    return {pores, value * pores, 1, value};
+    return {pores * thickness(x), value * pores * thickness(x), 1, value};
   }
 
   template <typename Value>
@@ -164,7 +164,7 @@ private:
 
   const DualData<dim> &data;
   const Porosity<dim> &porosity;
-  const ScalarField<dim> &initial_value;
+  const ScalarField<dim> &initial_value, &thickness;
   const unsigned int n_gauss = is_straight(data.mapping) ? 2 : 4;
   const dealii::QGauss<dim> unit_gauss{n_gauss};
   std::vector<PoreTerms> gauss_terms = std::vector<PoreTerms>(unit_gauss.size());
@@ -194,14 +194,16 @@ double Pores::stored(const double *values) const {
 }
 
 template <int dim>
-PoreIntegrals integrate_pores(const DualData<dim> &data, const Porosity<dim> &porosity,
+PoreIntegrals integrate_pores(const Discretization<dim> &discretization,
+                              const Porosity<dim> &porosity,
                               const ScalarField<dim> &initial_value) {
+  const DualData<dim> &data = discretization.data;
   if (data.has_chosen_volumes)
     refuse("Transport needs every vertex volume to balance. Leave out the chosen control volumes.");
   std::vector<DistributedVector> by_gauss(4, DistributedVector(data.volumes));
   std::vector<DistributedVector> resolved = by_gauss;
   data.communicator.together([&] {
-    PoreIntegrator<dim> integrator(data, porosity, initial_value);
+    PoreIntegrator<dim> integrator(data, porosity, initial_value, discretization.model.thickness);
     for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
       integrator.reinit(c);
       for (unsigned int v = 0; v < data.reference.n_vertices(); ++v) {
@@ -217,9 +219,9 @@ PoreIntegrals integrate_pores(const DualData<dim> &data, const Porosity<dim> &po
   return {pores_from(resolved), pores_from(by_gauss)};
 }
 
-template PoreIntegrals integrate_pores(const DualData<2> &, const Porosity<2> &,
+template PoreIntegrals integrate_pores(const Discretization<2> &, const Porosity<2> &,
                                        const ScalarField<2> &);
-template PoreIntegrals integrate_pores(const DualData<3> &, const Porosity<3> &,
+template PoreIntegrals integrate_pores(const Discretization<3> &, const Porosity<3> &,
                                        const ScalarField<3> &);
 
 } // namespace dualflux::internal

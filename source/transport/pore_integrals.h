@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/dual_data.h"
+#include "assembly/discretization.h"
 
 #include <dualflux/transport/transport.h>
 
@@ -24,7 +24,7 @@ struct PoreIntegrals {
 
 /// Collective.
 template <int dim>
-PoreIntegrals integrate_pores(const DualData<dim> &data, const Porosity<dim> &porosity,
-                              const ScalarField<dim> &initial_value);
+PoreIntegrals integrate_pores(const Discretization<dim> &discretization,
+                              const Porosity<dim> &porosity, const ScalarField<dim> &initial_value);
 
 } // namespace dualflux::internal

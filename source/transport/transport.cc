@@ -1,6 +1,5 @@
 #include <dualflux/transport/transport.h>
 
-#include "flow/solve_options.h"
 #include "transport/transport_state.h"
 
 namespace dualflux {
@@ -18,26 +17,11 @@ public:
 
 template <int dim>
 Transport<dim>::Transport(const FlowSolution<dim> &flow, const TransportModel<dim> &model)
-    : run(std::make_unique<Run>(flow.internal_data()->data, model)) {
-  if (model.fluids)
-    internal::refuse("Two phases change the flow. Pass the DarcyProblem instead of a solution.");
-  run->set_flow(flow.internal_data());
-}
+    : run(std::make_unique<Run>(flow.internal_data(), model)) {}
 
 template <int dim>
 Transport<dim>::Transport(const DarcyProblem<dim> &problem, const TransportModel<dim> &model)
-    : run(std::make_unique<Run>(*problem.dual_mesh().internal_data(), model)) {
-  const auto discretization = problem.internal_data();
-  if (model.fluids) {
-    run->coupling.emplace(problem, model, run->graph, run->upwind, run->function);
-    run->set_flow(run->coupling->solve(run->values, true, run->local));
-  } else {
-    internal::FlowSolver<dim> solver(discretization, internal::solve_options_of(problem));
-    run->set_flow(solver.solve());
-    run->local.n_pressure_solves = 1;
-    run->local.n_pressure_iterations = solver.n_iterations();
-  }
-}
+    : run(std::make_unique<Run>(problem, model)) {}
 
 template <int dim>
 Transport<dim>::~Transport() = default;
@@ -96,11 +80,12 @@ template <int dim>
 TransportBudget Transport<dim>::budget() const {
   std::vector<double> sums;
   for (const TransportBudget::Volumes &outlet : run->budget)
-    sums.insert(sums.end(), {outlet.injected, outlet.produced, outlet.fluid_produced});
+    sums.insert(sums.end(),
+                {outlet.injected, outlet.produced, outlet.fluid_produced, outlet.fluid_injected});
   run->data.communicator.reduce(sums, MPI_SUM);
   auto next_outlet = [&sums, i = std::size_t{0}]() mutable {
-    i += 3;
-    return TransportBudget::Volumes{sums[i - 3], sums[i - 2], sums[i - 1]};
+    i += 4;
+    return TransportBudget::Volumes{sums[i - 4], sums[i - 3], sums[i - 2], sums[i - 1]};
   };
   const internal::Discretization<dim> &discretization = run->flow->discretization;
   TransportBudget budget;
@@ -129,8 +114,8 @@ DistributedVector time_of_flight(const FlowSolution<dim> &flow, const Porosity<d
   const internal::FlowState<dim> &state = *flow.internal_data();
   DistributedVector times(state.data.volumes);
   internal::FlowGraph graph(
-      state.data,
-      internal::integrate_pores(state.data, porosity, ScalarField<dim>()).resolved.volumes);
+      state.data, internal::integrate_pores(state.discretization, porosity, ScalarField<dim>())
+                      .resolved.volumes);
   graph.set_flow(state);
   const double pores = graph.communicator.sum(
       std::accumulate(graph.pore_volumes.begin(), graph.pore_volumes.end(), 0.));

@@ -1,6 +1,7 @@
 #include "transport/transport_state.h"
 
 #include "base/checksum.h"
+#include "flow/solve_options.h"
 
 #include <iomanip>
 
@@ -16,10 +17,13 @@ void assign_with_ghosts(DistributedVector &vector, const std::vector<double> &ow
 } // namespace
 
 template <int dim>
-TransportState<dim>::TransportState(const DualData<dim> &data, const TransportModel<dim> &model)
-    : data(data), step_factor(model.step_factor), function(model.fluids),
-      pores(integrate_pores(data, model.porosity, model.initial_value)), values(data.volumes),
-      graph(data, pores.resolved.volumes), upwind(graph, function),
+TransportState<dim>::TransportState(const Discretization<dim> &discretization,
+                                    const DarcyProblem<dim> *problem,
+                                    const TransportModel<dim> &model)
+    : data(discretization.data), step_factor(model.step_factor), function(model.fluids),
+      pores(integrate_pores(discretization, model.porosity, model.initial_value)),
+      values(data.volumes), graph(data, pores.resolved.volumes), upwind(graph, function),
+      inflow(graph, model), timeline(problem, model.schedule),
       outlet_fractions(fractions_of(pores.resolved.means)) {
   if (!(step_factor >= 1e-3 && step_factor <= 1e6))
     refuse("The step factor is ", step_factor, ". Give a value from 1e-3 to 1e6.");
@@ -36,10 +40,46 @@ TransportState<dim>::TransportState(const DualData<dim> &data, const TransportMo
 }
 
 template <int dim>
+TransportState<dim>::TransportState(const std::shared_ptr<const FlowState<dim>> &given,
+                                    const TransportModel<dim> &model)
+    : TransportState(given->discretization, nullptr, model) {
+  if (model.fluids)
+    refuse("Two phases change the flow. Pass the DarcyProblem instead of a solution.");
+  set_flow(given);
+}
+
+template <int dim>
+TransportState<dim>::TransportState(const DarcyProblem<dim> &problem,
+                                    const TransportModel<dim> &model)
+    : TransportState(*problem.internal_data(), &problem, model) {
+  const bool is_series = model.fluids || timeline.changes_flow();
+  solver.emplace(problem.assembler().internal_data(), solve_options_of(problem, is_series));
+  if (model.fluids)
+    coupling.emplace(*solver, model, graph, upwind, function);
+  solve_flow(0, true);
+  if (!is_series)
+    solver.reset();
+}
+
+template <int dim>
+void TransportState<dim>::solve_flow(double data_time, bool from_scratch) {
+  flow_time = data_time;
+  solver->set_discretization(timeline.at(data_time, solver->discretization()));
+  if (from_scratch)
+    solver->forget();
+  set_flow(coupling ? coupling->solve(values) : solver->solve());
+  ++local.n_pressure_solves;
+  local.n_pressure_iterations += solver->n_iterations();
+}
+
+template <int dim>
 void TransportState<dim>::set_flow(std::shared_ptr<const FlowState<dim>> new_flow) {
   const bool is_first = !flow;
   flow = std::move(new_flow);
   graph.set_flow(*flow);
+  inflow.set_flow(*flow);
+  inflow.set_time(timeline.before(time));
+  inflow.mix(outlet_fractions);
   if (is_first) {
     signature = ProblemSignature(*flow, graph, values, function);
     first_throughput = flow->throughput;
@@ -56,6 +96,50 @@ void TransportState<dim>::advance_to(double end, const std::function<void()> &af
   data.check_unchanged();
   if (!(end >= time) || !std::isfinite(end))
     refuse("Transport stands at time ", time, " and cannot go to ", end, ". Give a later time.");
+  while (time < end) {
+    const double stop = timeline.next_stop(time, end);
+    if (timeline.changes_flow() && timeline.varies_between_jumps()) {
+      follow_schedule(stop, after_step);
+      if (stop == end)
+        solve_flow(timeline.before(end), true);
+      continue;
+    }
+    if (const double middle = (time + stop) / 2; !timeline.is_up_to_date(middle))
+      solve_flow(middle, !coupling);
+    step_to(stop, stop == end, after_step);
+  }
+}
+
+template <int dim>
+void TransportState<dim>::follow_schedule(double stop, const std::function<void()> &after_step) {
+  // The midpoint rule then gets a volume to about 1e-4.
+  constexpr double wanted_change = 0.03;
+  const double whole = stop - time;
+  const auto size_of = [&](const std::vector<double> &fluxes) {
+    return data.communicator.sum(
+        std::accumulate(fluxes.begin(), fluxes.end(), 0.,
+                        [](double sum, double flux) { return sum + std::abs(flux); }));
+  };
+  double largest = 0;
+  for (double span = whole / 16; time < stop;) {
+    const double n_left = std::max(1., std::round((stop - time) / span));
+    const double next = n_left == 1 ? stop : time + (stop - time) / n_left;
+    const bool is_first = stop - time == whole;
+    std::vector<double> changes = flow->fluxes;
+    solve_flow((time + next) / 2, false);
+    std::transform(changes.begin(), changes.end(), flow->fluxes.begin(), changes.begin(),
+                   std::minus<>());
+    largest = std::max(largest, size_of(flow->fluxes));
+    if (const double change = size_of(changes); !is_first)
+      span *= change > 0 ? std::clamp(wanted_change * largest / change, 0.3, 2.) : 2.;
+    span = std::clamp(span, whole / 1000, whole / 4);
+    step_to(next, false, after_step);
+  }
+}
+
+template <int dim>
+void TransportState<dim>::step_to(double end, bool is_last,
+                                  const std::function<void()> &after_step) {
   // Near a steady state the step grows, so a long run costs no more than what changes in it.
   const double small_change = 1e-4 * std::min(1., step_factor);
   double growth = 1;
@@ -64,7 +148,12 @@ void TransportState<dim>::advance_to(double end, const std::function<void()> &af
   while (time < end) {
     const double natural_step =
         step_factor * std::max(natural.by_path, std::min(natural.by_pores, visible));
-    const double n_left = std::max(1., std::ceil((end - time) / (growth * natural_step)));
+    // Nothing shows in advance when an inflow value will change.
+    const bool may_change = inflow.depends_on_time() && timeline.varies_between_jumps();
+    const double n_left =
+        std::max(1., std::ceil((end - time) /
+                               std::min(growth * natural_step,
+                                        may_change ? std::max(natural_step, visible) : infinity)));
     if (const double step = (end - time) / n_left;
         std::abs(step - prepared_step) > 1e-9 * step || n_left == 1)
       upwind.set_step(prepared_step = step);
@@ -73,8 +162,8 @@ void TransportState<dim>::advance_to(double end, const std::function<void()> &af
     growth = change < small_change / 2
                  ? 2 * growth
                  : (change > 2 * small_change ? std::max(1., growth / 4) : growth);
-    if (coupling && (time == end || coupling->is_outdated(values, prepared_step)))
-      set_flow(coupling->solve(values, time == end, local));
+    if (coupling && (time == end ? is_last : coupling->is_outdated(values, prepared_step)))
+      solve_flow(flow_time, time == end);
     if (after_step)
       after_step();
   }
@@ -83,7 +172,18 @@ void TransportState<dim>::advance_to(double end, const std::function<void()> &af
 
 template <int dim>
 double TransportState<dim>::take_step(double step) {
+  inflow.set_time(time + step / 2);
+  inflow.mix(outlet_fractions);
   upwind.advance(values);
+  // What a bore takes hardly depends on what it gives in the same step, so few rounds are needed.
+  constexpr unsigned int max_mixing_rounds = 20;
+  for (unsigned int round = 0; round < max_mixing_rounds && inflow.has_crossflow(); ++round) {
+    const double change = inflow.mix(upwind.stage_fractions);
+    if (change > 0)
+      upwind.advance(values);
+    if (change < 1e-8)
+      break;
+  }
   if (correction)
     correction->apply(upwind, step);
   double change = 0;
@@ -100,10 +200,11 @@ double TransportState<dim>::take_step(double step) {
   double injection = 0;
   double production = 0;
   for (std::size_t outlet = 0; outlet < budget.size(); ++outlet) {
-    const TransportBudget::Volumes rates = per_second(outlet);
+    const TransportBudget::Volumes rates = inflow.per_second(outlet, outlet_fractions);
     budget[outlet].injected += step * rates.injected;
     budget[outlet].produced += step * rates.produced;
     budget[outlet].fluid_produced += step * rates.fluid_produced;
+    budget[outlet].fluid_injected += step * rates.fluid_injected;
     injection += rates.injected;
     production += rates.produced;
   }
@@ -115,28 +216,17 @@ double TransportState<dim>::take_step(double step) {
 }
 
 template <int dim>
-TransportBudget::Volumes TransportState<dim>::per_second(std::size_t outlet) const {
-  TransportBudget::Volumes rates;
-  for (const auto &[volume, outflow] : graph.outlets[outlet])
-    if (outflow > 0) {
-      rates.produced += outflow * outlet_fractions[volume];
-      rates.fluid_produced += outflow;
-    } else
-      rates.injected -= outflow;
-  return rates;
-}
-
-template <int dim>
 OutletRates TransportState<dim>::rates(std::size_t first_outlet, std::size_t n_outlets) const {
-  std::vector<double> sums(3, 0.);
+  std::vector<double> sums(4, 0.);
   for (std::size_t outlet = first_outlet; outlet < first_outlet + n_outlets; ++outlet) {
-    const TransportBudget::Volumes part = per_second(outlet);
+    const TransportBudget::Volumes part = inflow.per_second(outlet, outlet_fractions);
     sums[0] += part.fluid_produced;
     sums[1] += part.injected;
     sums[2] += part.produced;
+    sums[3] += part.fluid_injected;
   }
   data.communicator.reduce(sums, MPI_SUM);
-  return {sums[0] - sums[1], sums[2] - sums[1], sums[0] > 0 ? sums[2] / sums[0] : 0.};
+  return {sums[0] - sums[3], sums[2] - sums[1], sums[0] > 0 ? sums[2] / sums[0] : 0.};
 }
 
 template <int dim>
@@ -158,7 +248,14 @@ TransportState<dim>::fractions_of(const std::vector<double> &owned_values) const
 
 template <int dim>
 Checkpoint TransportState<dim>::checkpoint() const {
-  return {signature, time, local, budget, {values.begin(), values.end()}, outlet_fractions, {}};
+  return {signature,
+          time,
+          local,
+          budget,
+          {values.begin(), values.end()},
+          outlet_fractions,
+          as_words(flow->discretization.controls()),
+          {}};
 }
 
 /// Format 1 identifies its problem by four digits of a few totals, with pores by Gauss's rule.
@@ -169,8 +266,8 @@ void TransportState<dim>::migrate_format_1(Checkpoint &saved) {
   if (coupling && data.communicator.any(old.means != pores.resolved.means)) {
     DistributedVector old_values(data.volumes);
     assign_with_ghosts(old_values, old.means);
-    TransportTotals uncounted;
-    throughput = coupling->solve(old_values, true, uncounted)->throughput;
+    solver->forget();
+    throughput = coupling->solve(old_values)->throughput;
   }
   const double initially_stored = old.stored(old.means.data());
   const std::uint64_t fingerprint = checksum(concatenate(
@@ -192,12 +289,15 @@ void TransportState<dim>::restore(Checkpoint saved) {
   if (data.communicator.any(saved.old_fingerprint.has_value()))
     migrate_format_1(saved);
   assign_with_ghosts(values, saved.values);
-  if (coupling)
-    set_flow(coupling->solve(values, true, local));
   time = saved.time;
+  outlet_fractions = std::move(saved.outlet_fractions);
+  if (solver) {
+    solver->set_discretization(with_saved_controls(solver->discretization(), saved.controls));
+    solve_flow(timeline.before(time), true);
+  } else
+    set_flow(flow);
   local = saved.totals;
   budget = std::move(saved.budget);
-  outlet_fractions = std::move(saved.outlet_fractions);
 }
 
 template class TransportState<2>;

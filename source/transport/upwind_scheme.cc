@@ -119,7 +119,7 @@ void UpwindScheme::order_implicit_volumes() {
 FluxFunction::Sample UpwindScheme::net_outflow(unsigned int volume, double value) const {
   const auto fraction = function.fraction(value);
   FluxFunction::Sample net = {graph.outflows[volume] * fraction.value -
-                                  inflow_value * graph.injections[volume],
+                                  (has_inflows ? graph.inflows[volume] : 0.),
                               graph.outflows[volume] * fraction.slope};
   for (const auto &link : graph.links[volume])
     net.value += std::min(link.flux, 0.) * stage_fractions[link.neighbor];
@@ -243,7 +243,7 @@ void UpwindScheme::advance(const DistributedVector &values) {
 }
 
 void UpwindScheme::solve_decay(const std::vector<double> &rates, double scale) {
-  inflow_value = 0;
+  has_inflows = false;
   tolerance = 4 * epsilon * scale;
   inertias = rates;
   std::fill(thetas.begin(), thetas.end(), 1.);

@@ -53,7 +53,7 @@ private:
   const FlowGraph &graph;
   const FluxFunction &function;
   double step = 0;
-  double inflow_value = 1;
+  bool has_inflows = true;
   double tolerance = 4 * epsilon;
   /// V / (θ Δt) for implicit volumes.
   std::vector<double> inertias;

@@ -1,15 +1,12 @@
 #pragma once
 
 #include <dualflux/flow/darcy_problem.h>
+#include <dualflux/flow/schedule.h>
 
 #include <iosfwd>
 #include <map>
 
 namespace dualflux {
-
-/// The porosity at a point of an active cell, from 0 to 1. Empty stands for 1.
-template <int dim>
-using Porosity = std::function<double(const CellIterator<dim> &, const dealii::Point<dim> &)>;
 
 /// Incompressible oil and water. The FlowModel describes the water: its mobility is the
 /// permeability over the water's viscosity, and its density is the water's.
@@ -41,7 +38,16 @@ enum class TransportScheme {
   second_order
 };
 
-/// What is carried, and how. All that flows in is pure tracer or water.
+/// Where fluid enters: a well by its position in the model, a boundary, or else the source.
+template <int dim>
+struct Inlet {
+  std::optional<unsigned int> well;
+  std::optional<dealii::types::boundary_id> boundary;
+  /// The centre of the volume, or of its face on the boundary.
+  dealii::Point<dim> position;
+};
+
+/// What is carried, and how.
 template <int dim>
 struct TransportModel {
   Porosity<dim> porosity;
@@ -60,6 +66,14 @@ struct TransportModel {
   /// The pressure is solved again when the total mobility has changed by this fraction, in the
   /// mean over the flow.
   double mobility_change = 0.04;
+
+  /// The share of tracer or water in what enters, from 0 to 1. Empty stands for 1. What flows from
+  /// layer to layer through a bore is mixed there.
+  std::function<double(const Inlet<dim> &, double time)> inflow_value = nullptr;
+
+  /// Its jumps include those of the inflow value. With an update, the DarcyProblem must outlive the
+  /// transport.
+  Schedule<dim> schedule = {};
 };
 
 /// Volumes of tracer or water since time 0, and the extremes of its concentration.
@@ -94,11 +108,11 @@ struct OutletRates {
 /// TransportTotals::produced.
 struct TransportBudget {
   struct Volumes {
-    /// All of it is tracer or water.
-    double injected = 0;
     /// Of tracer or water, and of all fluid.
+    double injected = 0;
     double produced = 0;
     double fluid_produced = 0;
+    double fluid_injected = 0;
   };
 
   Volumes source;
