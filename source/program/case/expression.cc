@@ -92,10 +92,6 @@ void define_functions(mu::Parser &parser) {
       "erfc", +[](double a) { return std::erfc(a); });
 }
 
-bool is_name_character(char character) {
-  return std::isalnum(static_cast<unsigned char>(character)) != 0 || character == '_';
-}
-
 /// The known name that a word is, in any letter case unless that is ambiguous.
 std::string resolve_name(const Entry &entry, const std::string &word,
                          const std::vector<std::string> &names) {
@@ -110,6 +106,9 @@ std::string resolve_name(const Entry &entry, const std::string &word,
     entry.refuse(
         "'", word,
         "' is not available here. Only fields may use coordinates, and in 2D only x and y.");
+  if (word == "t")
+    entry.refuse("'t' is not available here. Only sources, rates, boundary values and inflow "
+                 "values may use the time, and only with Transient/End time or a Transport model.");
   entry.refuse("Unknown name ", in_quotes(word), ". ",
                suggestion(word, matches.empty() ? names : matches));
 }
@@ -144,16 +143,26 @@ std::string normalized_formula(const Entry &entry, const std::string &text,
 
 } // namespace
 
+bool is_name_character(char character) {
+  return std::isalnum(static_cast<unsigned char>(character)) != 0 || character == '_';
+}
+
+double named_constant(const std::string &name) {
+  const auto found = named_constants().find(name);
+  return found != named_constants().end() ? found->second : 0.;
+}
+
 struct Expression::Parser {
   mu::Parser formula;
   Position x = {};
   double material = 0;
   Entry entry;
   unsigned int dimension = 0;
+  std::shared_ptr<Variables> variables;
 };
 
 Expression::Expression(const Entry &entry, const std::string &text, unsigned int dimension,
-                       bool has_material)
+                       bool has_material, const std::shared_ptr<Variables> &variables)
     : parser(std::make_shared<Parser>()) {
   constexpr std::size_t max_formula_length = 10000;
   if (text.empty())
@@ -174,6 +183,11 @@ Expression::Expression(const Entry &entry, const std::string &text, unsigned int
       formula.DefineVar(std::string(1, "xyz"[d]), &parser->x[d]);
     if (has_material)
       formula.DefineVar("material", &parser->material);
+    parser->variables = variables;
+    if (variables)
+      for (auto &[name, value] : *variables)
+        if (name == "t" || text.find(name) != std::string::npos)
+          formula.DefineVar(name, &value);
     define_functions(formula);
 
     std::vector<std::string> names;
@@ -209,26 +223,34 @@ double Expression::operator()(const Position &x, double material) const {
   const double value = parser->formula.Eval();
   if (!std::isfinite(value))
     parser->entry.refuse(
-        "The formula is not a finite number at ", describe_position(x, parser->dimension),
+        "The formula is not a finite number",
+        parser->dimension > 0 ? " at " + describe_position(x, parser->dimension) : "",
+        parser->variables ? internal::concatenate(" at t = ", parser->variables->at("t")) : "",
         ". Check it for a division by zero, or a root or logarithm of a negative number.");
   return value;
 }
 
-std::vector<Expression> read_field(const Entry &entry, unsigned int dimension) {
+double Expression::unchecked() const {
+  return constant ? *constant : parser->formula.Eval();
+}
+
+std::vector<Expression> read_field(const Entry &entry, unsigned int dimension,
+                                   const std::shared_ptr<Variables> &variables) {
   const auto parts = split_outside_parentheses(entry.text, ';');
   if (parts.size() > 6)
     entry.refuse("There are ", parts.size(), " components. Give at most 6.");
   std::vector<Expression> components;
   components.reserve(parts.size());
   for (const std::string &part : parts)
-    components.emplace_back(entry, part, dimension);
+    components.emplace_back(entry, part, dimension, false, variables);
   return components;
 }
 
-Expression read_scalar_field(const Entry &entry, unsigned int dimension, bool has_material) {
+Expression read_scalar_field(const Entry &entry, unsigned int dimension, bool has_material,
+                             const std::shared_ptr<Variables> &variables) {
   if (entry.text.find(';') != std::string::npos)
     entry.refuse("This takes one value, not components. Remove the semicolon.");
-  return {entry, entry.text, dimension, has_material};
+  return {entry, entry.text, dimension, has_material, variables};
 }
 
 std::vector<double> read_numbers(const Entry &entry, const std::string &text) {

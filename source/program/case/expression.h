@@ -13,6 +13,9 @@ using Position = MeshData::Position;
 
 using internal::describe_position;
 
+/// Further variables of a formula, by name.
+using Variables = std::map<std::string, double>;
+
 /// A formula in the coordinates, with units as constants. Copies share one parser, so they are not
 /// for several threads.
 ///
@@ -20,12 +23,16 @@ using internal::describe_position;
 /// condition of `if`.
 class Expression {
 public:
-  /// `text` is all or part of the entry. With dimension 0 it must be a constant.
+  /// `text` is all or part of the entry. With dimension 0 it has no coordinates. The formula reads
+  /// the present values of the variables.
   Expression(const Entry &entry, const std::string &text, unsigned int dimension,
-             bool has_material = false);
+             bool has_material = false, const std::shared_ptr<Variables> &variables = nullptr);
 
   /// @throws InputError if the value is not finite.
   double operator()(const Position &x, double material = 0) const;
+
+  /// At the origin, and without that check.
+  double unchecked() const;
 
   /// Set if the formula has no variables.
   std::optional<double> constant;
@@ -35,9 +42,16 @@ private:
   std::shared_ptr<Parser> parser;
 };
 
+/// A unit or another named constant, or 0.
+double named_constant(const std::string &name);
+
+bool is_name_character(char character);
+
 /// The components of a field, which semicolons separate.
-std::vector<Expression> read_field(const Entry &entry, unsigned int dimension);
-Expression read_scalar_field(const Entry &entry, unsigned int dimension, bool has_material = false);
+std::vector<Expression> read_field(const Entry &entry, unsigned int dimension,
+                                   const std::shared_ptr<Variables> &variables = nullptr);
+Expression read_scalar_field(const Entry &entry, unsigned int dimension, bool has_material = false,
+                             const std::shared_ptr<Variables> &variables = nullptr);
 
 /// Constants that commas separate, in `text`, which is all or part of the entry.
 std::vector<double> read_numbers(const Entry &entry, const std::string &text);

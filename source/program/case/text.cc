@@ -85,4 +85,11 @@ std::string in_quotes(const std::string &text) {
   return "'" + text.substr(0, length) + (length < text.size() ? "...'" : "'");
 }
 
+std::string csv_text(const std::string &text) {
+  std::string field = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";
+  for (const char character : text)
+    field.append(character == '"' ? 2 : 1, character);
+  return field + '"';
+}
+
 } // namespace dualflux::program

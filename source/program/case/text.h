@@ -22,4 +22,7 @@ std::string suggestion(const std::string &given, const std::vector<std::string> 
 /// In quotes, and shortened if it is long.
 std::string in_quotes(const std::string &text);
 
+/// Quoted, and with a leading apostrophe if a spreadsheet would take it for a formula.
+std::string csv_text(const std::string &text);
+
 } // namespace dualflux::program
