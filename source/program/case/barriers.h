@@ -22,19 +22,13 @@ public:
   void check(const Domain<dim> &domain, const internal::Communicator &ranks) const;
 
 private:
-  struct Barrier {
+  struct Barrier : InteriorFaces {
     const Section *section;
-    std::optional<Expression> where;
-    std::vector<unsigned int> groups;
     /// Empty for a seal.
     std::optional<Expression> resistance;
   };
 
-  /// The group sets of the faces of all levels that lie in a named group, by face index.
-  using GroupedFaces = std::map<int, unsigned int>;
-  GroupedFaces find_grouped_faces(const dealii::Triangulation<dim> &triangulation) const;
-  bool holds(const Barrier &barrier, const GroupedFaces &grouped, int face,
-             const Position &center) const;
+  GroupedFaces grouped_faces(const Domain<dim> &domain) const;
   bool holds_on_fault(const Barrier &barrier, const GroupedFaces &grouped,
                       const Domain<dim> &domain) const;
 

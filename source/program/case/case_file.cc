@@ -140,7 +140,7 @@ void CaseFile::assign(Section &section, const std::string &assignment, const std
       section.entries[key.name] = {
           value.empty() ? key.default_value : value,
           concatenate(place, ": ", section.title(), section.title().empty() ? "" : "/", key.name),
-          !value.empty() && value != key.default_value};
+          !value.empty() && value != key.default_value, !value.empty()};
       return;
     }
     names.push_back(key.name);

@@ -16,6 +16,8 @@ struct Entry {
   std::string place;
   /// False if the text is the default.
   bool is_given = false;
+  /// True if the case sets it, even to the default.
+  bool is_written = false;
 
   template <typename... Parts>
   [[noreturn]] void refuse(const Parts &...parts) const {
@@ -31,6 +33,14 @@ struct Section {
   std::map<std::string, Entry> entries;
 
   const Entry &operator[](const std::string &key) const { return entries.at(key); }
+  /// The second of two keys that say the same if it is given, or else the first. Refuses both
+  /// together.
+  const Entry &one_of(const std::string &first, const std::string &second) const {
+    if ((*this)[first].is_given && (*this)[second].is_given)
+      (*this)[second].refuse("The section also sets ", first, ". Give only one of the two.");
+    return (*this)[(*this)[second].is_given ? second : first];
+  }
+
   std::string title() const { return declaration->kind + (name.empty() ? "" : " " + name); }
 };
 

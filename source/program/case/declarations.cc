@@ -15,7 +15,9 @@ const std::vector<SectionDeclaration> &declarations() {
         {"Method", "conservative",
          "conservative; equilibrated, for Galerkin's pressure with balanced fluxes; or galerkin, "
          "for comparison."},
-        {"Source", "0", "A field: injected volume per volume and second."}}},
+        {"Source", "0", "A field: injected volume per volume and second."},
+        {"Inflow value", "1",
+         "A field from 0 to 1: the share of tracer or water in what the source injects."}}},
       {"Mesh",
        Naming::never,
        "A box, or the mesh of a file.",
@@ -26,6 +28,8 @@ const std::vector<SectionDeclaration> &declarations() {
         {"File", "", "A Gmsh mesh, or an Eclipse deck, grid file or EGRID file with its rock."},
         {"Split cells", "false",
          "Split every cell into its sub-cells, even where nothing needs it."},
+        {"Thickness", "1",
+         "A field in m, for a 2D model. Rates and volumes are those of all of it."},
         {"Refinements", "0", "How often to halve all cells."},
         {"Refine where", "", "A condition: cells whose centre meets it are refined."},
         {"Local refinements", "", "How often to apply Refine where; once by default."}}},
@@ -36,6 +40,9 @@ const std::vector<SectionDeclaration> &declarations() {
        {{"Permeability", "",
          "A field in m^2: k; or the diagonal; or xx; yy; xy; or xx; yy; zz; xy; xz; yz. It is 1 if "
          "nothing gives any cell a permeability."},
+        {"Conductivity", "",
+         "In place of Permeability, and like it: a field in m/s. The fluid is then water, and "
+         "gravity in 3D along -z, unless Fluid says otherwise."},
         {"Permeability file", "",
          "Values in mD: one block of numbers, three for Kx, Ky and Kz, or Eclipse keywords. x runs "
          "fastest and the top layer comes first. On a deck they act along i, j and k. Each cell "
@@ -46,7 +53,11 @@ const std::vector<SectionDeclaration> &declarations() {
         {"Layer", "", "In 2D, the layer to take from a 3D file, counted from 1 at the top."},
         {"Porosity", "", "A field from 0 to 1. It is 1 if nothing gives any cell a porosity."},
         {"Porosity file", "",
-         "Laid out as the permeability file; it may hold just the chosen layer."}}},
+         "Laid out as the permeability file; it may hold just the chosen layer."},
+        {"Storage", "0",
+         "A field in 1/Pa, for Transient: the volume that a unit of rock takes up per unit of "
+         "pressure."},
+        {"Specific storage", "", "In place of Storage: a field in 1/m, per unit of head."}}},
       {"Fluid",
        Naming::never,
        "The single fluid, or the water of two phases.",
@@ -59,16 +70,38 @@ const std::vector<SectionDeclaration> &declarations() {
        "box; imin to kmax for those in the first or last plane of a deck's indices; a physical "
        "group, by name or number; or all for the faces not otherwise named. Other "
        "faces, and those against impermeable cells, are closed. Where sections meet, the later "
-       "wins.",
+       "wins. With a Pressure or Head, the interior faces of a group count too, on both their "
+       "sides.",
        {{"Pressure", "", "A field in Pa."},
-        {"Outflow", "", "A field: the outward velocity in m/s."}}},
+        {"Head", "",
+         "In place of Pressure: a field in m. A 2D model without Gravity lies at elevation 0."},
+        {"Leakance", "",
+         "With Pressure or Head: a field in m/(Pa s). The outward velocity is this times the "
+         "pressure's excess over the given one."},
+        {"Outflow", "", "A field: the outward velocity in m/s."},
+        {"Where", "",
+         "A condition on the centres of interior faces, such as those of a river. NAME is then "
+         "free."},
+        {"Inflow value", "1",
+         "A field from 0 to 1: the share of tracer or water in what enters."}}},
       {"Well",
        Naming::required,
-       "A point source or a segment. NAME is free.",
+       "A source at a point or along a path, or with a Radius a bore of one pressure. NAME is "
+       "free.",
        {{"Position", "", "A point."},
         {"End", "",
-         "The other end of a segment, which shares the rate by permeability times length."},
-        {"Rate", "", "In m^3/s; a positive rate injects."}}},
+         "The other end of a segment. Without a Radius it shares the rate by permeability times "
+         "length."},
+        {"Path", "", "In place of End: the points that follow Position, separated by semicolons."},
+        {"Rate", "", "In m^3/s; a positive rate injects."},
+        {"Radius", "", "In m. A bore is a point in 2D, and a path in 3D."},
+        {"Skin", "0", "A field, added to the logarithm in the bore's index."},
+        {"Pressure", "", "In place of Rate: the bore's pressure at Position, in Pa."},
+        {"Head", "", "The same in m."},
+        {"Pressure limit", "",
+         "With Rate: the bore stays at this pressure when the rate would take it further."},
+        {"Head limit", "", "The same in m."},
+        {"Inflow value", "1", "From 0 to 1: the share of tracer or water in what it injects."}}},
       {"Seams",
        Naming::never,
        "Where the pressure and the control volumes may break. Barriers, faults and multipliers are "
@@ -113,9 +146,21 @@ const std::vector<SectionDeclaration> &declarations() {
        "",
        {{"Maximum unknowns", "",
          "Refine by the error indicators while the pressure unknowns stay within this."}}},
+      {"Transient",
+       Naming::never,
+       "Flow with the rock's storage. The results are those at the end time.",
+       {{"End time", "", "In s. It turns the section on."},
+        {"Initial pressure", "",
+         "A field in Pa. By default the steady state under the data of time 0."},
+        {"Initial head", "", "The same in m."},
+        {"Reports", "20",
+         "The number of equal intervals, each ending with fields and a checkpoint."},
+        {"Tolerance", "1e-4",
+         "The error that one step may make, over the largest change of pressure so far."},
+        {"Time step", "", "In s, in place of automatic steps."}}},
       {"Transport",
        Naming::never,
-       "All that flows in is pure tracer or water.",
+       "A tracer, or water that displaces oil. Each inlet has an Inflow value.",
        {{"Model", "none", "none, tracer or two-phase."},
         {"End time", "", "In s."},
         {"Initial value", "0", "A field from 0 to 1: the concentration or water saturation."},
@@ -145,7 +190,7 @@ const std::vector<SectionDeclaration> &declarations() {
         {"Fields", "true", "Write files for ParaView."},
         {"Error bound", "false",
          "Compute the conservative velocity, the error bound and the rate bounds."},
-        {"Streamlines", "0", "The number of streamlines to write."},
+        {"Streamlines", "0", "The number of streamlines to write, with their travel times."},
         {"Time of flight", "false", "Add the time of flight to the control volumes' file."}}}};
   return sections;
 }

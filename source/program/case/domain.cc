@@ -2,6 +2,7 @@
 
 #include "geometry/cell_shape.h"
 #include "geometry/shared_flags.h"
+#include "program/case/fields.h"
 #include "program/case/text.h"
 
 #include <dualflux/io/triangulation.h>
@@ -84,6 +85,8 @@ struct FaceSelection {
 
 FaceSelection select_faces(const Section &section, const Geology &geology) {
   const MeshData &mesh = geology.mesh;
+  if (section["Where"].is_given)
+    return {};
   FaceSelection selection = {find_groups(mesh, mesh.dimension - 1, section.name), {}, false};
   if (!selection.groups.empty())
     return selection;
@@ -122,13 +125,24 @@ Domain<dim>::Domain(const CaseFile &case_file, const Geology &geology,
   typename TornMesh<dim>::AdditionalData tearing;
   create_triangulation(geology.mesh, *triangulation, tearing);
   connections = tearing.connections;
-  assign_boundaries(case_file);
+  const std::vector<bool> is_matched = assign_boundaries(case_file);
   triangulation->refine_global(geology.refinements);
   refine_locally(case_file["Mesh"], ranks);
+  find_interior_boundaries(case_file, is_matched, ranks);
+
+  if (const Entry &entry = case_file["Mesh"]["Thickness"];
+      entry.is_given && !case_file["Upscaling"]["Sides"].is_given) {
+    if (dim == 3)
+      entry.refuse("A 3D model has its thickness in its mesh. Remove the key.");
+    const Expression formula = read_scalar_field(entry, dim);
+    if (formula.constant)
+      read_positive_number(entry);
+    thickness = as_field<dim>(formula);
+  }
 }
 
 template <int dim>
-void Domain<dim>::assign_boundaries(const CaseFile &case_file) {
+std::vector<bool> Domain<dim>::assign_boundaries(const CaseFile &case_file) {
   const std::vector<const Section *> sections = case_file.named("Boundary");
   std::vector<FaceSelection> selections;
   selections.reserve(sections.size());
@@ -158,12 +172,94 @@ void Domain<dim>::assign_boundaries(const CaseFile &case_file) {
         has_faces[id - 1] = true;
     }
   for (unsigned int i = 0; i < sections.size(); ++i)
+    if (!is_matched[i] && selections[i].plane)
+      sections[i]->heading.refuse("No boundary face of a permeable cell lies in that plane of the "
+                                  "bounding box. Name another boundary, or remove the section.");
+  return is_matched;
+}
+
+template <int dim>
+bool Domain<dim>::has_interior_face(const InteriorFaces &faces, const GroupedFaces &grouped,
+                                    const internal::Communicator &ranks) const {
+  bool has_face = false;
+  ranks.together([&] {
+    for (const auto &cell : triangulation->active_cell_iterators())
+      for (unsigned int f = 0; f < cell->n_faces() && cell->is_locally_owned() && !has_face; ++f)
+        has_face = !cell->at_boundary(f) && !cell->face(f)->has_children() &&
+                   faces.holds(geology.mesh, grouped, cell->face(f)->index(), center_of(cell, f));
+  });
+  return ranks.any(has_face);
+}
+
+template <int dim>
+decltype(TornMesh<dim>::AdditionalData::interior_boundary) Domain<dim>::interior_boundary() const {
+  if (interior_boundaries.empty())
+    return {};
+  std::vector<unsigned int> groups;
+  for (const auto &entry : interior_boundaries)
+    groups.insert(groups.end(), entry.second.groups.begin(), entry.second.groups.end());
+  return [this, grouped = find_grouped_faces(geology.mesh, *triangulation, groups)](
+             const CellIterator<dim> &cell, unsigned int face) {
+    std::optional<dealii::types::boundary_id> last;
+    const Position center = center_of(cell, face);
+    for (const auto &[id, faces] : interior_boundaries)
+      if (faces.holds(geology.mesh, grouped, cell->face(face)->index(), center))
+        last = id;
+    return last;
+  };
+}
+
+template <int dim>
+void Domain<dim>::find_interior_boundaries(const CaseFile &case_file, std::vector<bool> is_matched,
+                                           const internal::Communicator &ranks) {
+  const std::vector<const Section *> sections = case_file.named("Boundary");
+  std::optional<std::vector<unsigned int>> inner_groups;
+  for (unsigned int i = 0; i < sections.size(); ++i) {
+    const Section &section = *sections[i];
+    const Entry &where = section["Where"];
+    const bool has_pressure = section.one_of("Pressure", "Head").is_given;
+    if (where.is_given && !has_pressure)
+      where.refuse("Interior faces need a Pressure or a Head. Give one, or use a Barrier section.");
+    InteriorFaces faces;
+    if (where.is_given)
+      faces.where = read_scalar_field(where, dim);
+    else if (has_pressure && geology.mesh.logical_size[0] == 0)
+      faces.groups = find_groups(geology.mesh, dim - 1, section.name);
+    if (!faces.groups.empty() && !inner_groups)
+      inner_groups = groups_with_interior_faces(geology.mesh);
+    const bool may_lie_inside =
+        faces.where ||
+        (inner_groups &&
+         std::find_first_of(faces.groups.begin(), faces.groups.end(), inner_groups->begin(),
+                            inner_groups->end()) != faces.groups.end());
+    if (may_lie_inside &&
+        has_interior_face(faces, find_grouped_faces(geology.mesh, *triangulation, faces.groups),
+                          ranks)) {
+      if (is_matched[i])
+        notes.push_back(section.title() + " has interior faces too, and acts on both their sides.");
+      is_matched[i] = true;
+      if (!case_file["Upscaling"]["Sides"].is_given)
+        interior_boundaries[i + 1] = faces;
+    }
+    if (!is_matched[i] && where.is_given)
+      where.refuse(
+          "No centre of a face between two permeable cells meets the condition. Put the boundary "
+          "on faces of the mesh, and allow for rounding, as in abs(x - 5) < 1e-6.");
     if (!is_matched[i])
-      sections[i]->heading.refuse(
-          selections[i].plane
-              ? "No boundary face of a permeable cell lies in that plane of the bounding box."
-              : "That group has no face on the boundary of a permeable cell.",
-          " Name another boundary, or remove the section.");
+      section.heading.refuse("That group has no face on the boundary of a permeable cell. Name "
+                             "another boundary, or remove the section.",
+                             has_pressure ? "" : " Interior faces need a Pressure or a Head.");
+  }
+
+  std::vector<double> is_used(sections.size(), 0.);
+  if (const auto id_of = interior_boundary())
+    for (const auto &cell : triangulation->active_cell_iterators())
+      for (unsigned int f = 0; f < cell->n_faces() && cell->is_locally_owned(); ++f)
+        if (const auto id = cell->at_boundary(f) ? std::nullopt : id_of(cell, f))
+          is_used[*id - 1] = 1;
+  ranks.reduce(is_used, MPI_MAX);
+  for (unsigned int i = 0; i < sections.size(); ++i)
+    has_faces[i] = has_faces[i] || is_used[i] > 0;
   for (unsigned int i = 0; i < sections.size(); ++i)
     if (!has_faces[i])
       notes.push_back(sections[i]->title() +
@@ -283,10 +379,26 @@ template <int dim>
 Porosity<dim> Domain<dim>::porosity() const {
   geology.rock->require_porosity();
   return [this](const CellIterator<dim> &cell, const dealii::Point<dim> &x) {
-    RockSite site = site_of(cell);
-    site.point = position_of(x);
-    return geology.rock->porosity(cell->material_id(), site);
+    return porosity_or_one(cell, x);
   };
+}
+
+template <int dim>
+double Domain<dim>::porosity_or_one(const CellIterator<dim> &cell,
+                                    const dealii::Point<dim> &x) const {
+  RockSite site = site_of(cell);
+  site.point = position_of(x);
+  return geology.rock->porosity(cell->material_id(), site);
+}
+
+template <int dim>
+ScalarField<dim> Domain<dim>::storage() const {
+  if (!geology.rock->has_storage())
+    return 0.;
+  return ScalarField<dim>::of_cell_and_position(
+      [this](const CellIterator<dim> &cell, const dealii::Point<dim> &x) {
+        return geology.rock->storage(cell->material_id(), position_of(x));
+      });
 }
 
 template <int dim>

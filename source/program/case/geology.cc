@@ -196,7 +196,7 @@ void Geology::load_file(const CaseFile &case_file) {
              static_cast<double>(mesh.cells.size()), splits);
   rock.emplace(case_file, mesh, box, mesh.logical_size);
   if (rock->is_uniform() && !case_file["Rock"]["Permeability"].is_given &&
-      case_file.named("Rock").empty())
+      !rock->fluid.uses_conductivity && case_file.named("Rock").empty())
     notes.emplace_back(
         "Neither the mesh file nor a Rock section gives a permeability, so it is 1 m^2.");
   if (mesh.cells.size() < mesh.logical_size[0] * mesh.logical_size[1] * mesh.logical_size[2])
@@ -215,10 +215,8 @@ void Geology::part_named_boundaries(const CaseFile &case_file) {
   for (const Section *section : case_file.named("Boundary"))
     for (const unsigned int group : find_groups(mesh, mesh.dimension - 1, section->name))
       groups.push_back(group);
-  std::set<internal::PartKey> named;
-  for (const MeshData::Element &face : mesh.faces)
-    if (is_in_any(mesh, face.group_set, groups))
-      named.insert(internal::key_of_part(face, internal::topology_of(face.shape).whole));
+  const auto named =
+      group_sets_by_face(mesh, [&](unsigned int set) { return is_in_any(mesh, set, groups); });
   auto &overlaps = mesh.connections->overlaps;
   const auto end =
       std::remove_if(overlaps.begin(), overlaps.end(), [&](const Connections::Overlap &overlap) {

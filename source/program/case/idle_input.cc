@@ -52,18 +52,22 @@ private:
   void check_fluid() {
     const Section &fluid = case_file["Fluid"];
     const Section &transport = case_file["Transport"];
-    if (!fluid["Density"].is_given && model == "two-phase" && transport["Oil density"].is_given &&
+    const Fluid &read = geology.rock->fluid;
+    if (!read.note.empty())
+      notes.push_back(read.note);
+    if (read.density == 0 && model == "two-phase" && transport["Oil density"].is_given &&
         fluid["Gravity"].is_given)
       notes.emplace_back("Oil has a density, but Fluid/Density is 0, so the water is weightless.");
-    else if (!fluid["Density"].is_given)
+    else if (read.density == 0)
       note_idle(fluid, {"Gravity"}, "Fluid/Density is 0");
-    if (!fluid["Gravity"].is_given) {
-      note_idle(fluid, {"Density"}, "Fluid/Gravity is 0");
+    if (!fluid["Gravity"].is_given && read.gravity == Position{}) {
+      if (!read.uses_heads)
+        note_idle(fluid, {"Density"}, "Fluid/Gravity is 0");
       if (model == "two-phase")
         note_idle(transport, {"Oil density"}, "Fluid/Gravity is 0");
     }
     // Gravel has about 1e-7 m^2, and a problem without units has about 1.
-    if (fluid["Viscosity"].is_given)
+    if (fluid["Viscosity"].is_given || read.uses_conductivity)
       return;
     if (const double largest = largest_permeability(); largest > 0 && largest <= 1e-7)
       notes.emplace_back("The permeability is that of rock, but Fluid/Viscosity is its default of "
@@ -74,6 +78,7 @@ private:
     const char *const reason = "upscaling solves for flows of its own";
     note_idle(case_file[""], {"Method", "Source"}, reason);
     note_idle(case_file["Fluid"], {"Density", "Gravity"}, reason);
+    note_idle(case_file["Mesh"], {"Thickness"}, reason);
     note_idle(case_file["Exact solution"], {"Pressure", "Gradient"}, reason);
     note_idle(case_file["Control volumes"], {"Vertex label", "Cell label"}, reason);
     note_idle(case_file["Adaptivity"], {"Maximum unknowns"}, reason);
@@ -84,7 +89,8 @@ private:
   }
 
   void check_porosity() {
-    const bool is_used = model != "none" || read_flag(case_file["Output"]["Time of flight"]);
+    const bool is_used = model != "none" || read_flag(case_file["Output"]["Time of flight"]) ||
+                         case_file["Output"]["Streamlines"].is_given;
     if (is_used && !geology.rock->has_porosity())
       notes.emplace_back("No Rock section gives a Porosity, so it is 1, and travel times are those "
                          "of open water.");
@@ -107,6 +113,22 @@ private:
                 {"Oil viscosity", "Oil density", "Corey exponents", "Residual saturations",
                  "Relative permeabilities", "Mobility change"},
                 "its Model is not two-phase");
+    std::vector<const Section *> inlets = case_file.named("Boundary");
+    for (const Section *section : case_file.named("Well"))
+      inlets.push_back(section);
+    inlets.push_back(&case_file[""]);
+    if (model == "none" && std::any_of(inlets.begin(), inlets.end(), [](const Section *inlet) {
+          return (*inlet)["Inflow value"].is_given;
+        }))
+      notes.emplace_back("Inflow value has no effect without a Transport model.");
+    const Section &transient = case_file["Transient"];
+    if (geology.rock->has_storage() != transient["End time"].is_given)
+      notes.emplace_back(
+          geology.rock->has_storage()
+              ? "The storage has no effect without Transient/End time, so the flow is steady."
+              : "No Rock section gives a Storage, so the flow is steady at every time.");
+    if (transient["Time step"].is_given)
+      note_idle(transient, {"Tolerance"}, "its Time step is fixed");
     if (geology.job.is_direct)
       note_idle(case_file["Solver"], {"Tolerance", "Maximum iterations", "Multigrid"},
                 "its Type is direct");
@@ -122,7 +144,8 @@ private:
     for (const char *kind : {"Boundary", "Barrier"})
       for (const Section *section : case_file.named(kind))
         for (const unsigned int group : find_groups(mesh, mesh.dimension - 1, section->name))
-          is_idle[group] = false;
+          is_idle[group] = is_idle[group] && section->declaration->kind == "Boundary" &&
+                           !section->one_of("Pressure", "Head").is_given;
     if (std::find(is_idle.begin(), is_idle.end(), true) == is_idle.end())
       return;
 
@@ -132,8 +155,8 @@ private:
         names.push_back(name_or_number(mesh.groups[group]));
     if (!names.empty())
       notes.push_back("These groups of interior faces have no effect: " + joined(names) +
-                      ". A Barrier section makes one resist the flow; none can conduct like an "
-                      "open fracture.");
+                      ". A Barrier section makes one resist the flow, and a Boundary section gives "
+                      "it a pressure; none can conduct like an open fracture.");
   }
 
   const CaseFile &case_file;

@@ -4,6 +4,7 @@
 #include "program/case/text.h"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 namespace dualflux::program {
@@ -41,29 +42,27 @@ bool is_in_any(const MeshData &mesh, unsigned int group_set,
          members.end();
 }
 
-std::vector<unsigned int> groups_with_interior_faces(const MeshData &mesh) {
-  const auto sorted = [](std::vector<unsigned int> vertices) {
-    std::sort(vertices.begin(), vertices.end());
-    return vertices;
-  };
-  struct Face {
-    unsigned int group_set = 0;
-    unsigned int n_cells = 0;
-  };
-  std::map<std::vector<unsigned int>, Face> faces;
+std::map<internal::PartKey, unsigned int>
+group_sets_by_face(const MeshData &mesh, const std::function<bool(unsigned int)> &is_wanted) {
+  std::map<internal::PartKey, unsigned int> sets;
   for (const MeshData::Element &face : mesh.faces)
-    faces[sorted({face.vertices.begin(), face.vertices.begin() + n_vertices(face.shape)})]
-        .group_set = face.group_set;
+    if (is_wanted(face.group_set))
+      sets[internal::key_of_part(face, internal::topology_of(face.shape).whole)] = face.group_set;
+  return sets;
+}
+
+std::vector<unsigned int> groups_with_interior_faces(const MeshData &mesh) {
+  const auto sets = group_sets_by_face(mesh, [](unsigned int) { return true; });
+  std::set<internal::PartKey> seen;
   std::set<unsigned int> groups;
   for (const MeshData::Element &cell : mesh.cells)
-    for (std::vector<unsigned int> vertices : internal::topology_of(cell.shape).faces) {
-      for (unsigned int &vertex : vertices)
-        vertex = cell.vertices[vertex];
-      if (const auto found = faces.find(sorted(std::move(vertices)));
-          found != faces.end() && ++found->second.n_cells == 2)
-        for (const unsigned int group : mesh.group_sets[found->second.group_set])
-          groups.insert(group);
-    }
+    for (const std::vector<unsigned int> &vertices : internal::topology_of(cell.shape).faces)
+      if (const auto found = sets.find(internal::key_of_part(
+              cell,
+              std::accumulate(vertices.begin(), vertices.end(), 0U,
+                              [](unsigned int part, unsigned int v) { return part | 1U << v; })));
+          found != sets.end() && !seen.insert(found->first).second)
+        groups.insert(mesh.group_sets[found->second].begin(), mesh.group_sets[found->second].end());
   return {groups.begin(), groups.end()};
 }
 

@@ -1,6 +1,10 @@
 #pragma once
 
+#include "mesh/shape_topology.h"
 #include "program/case/expression.h"
+
+#include <functional>
+#include <map>
 
 namespace dualflux::program {
 
@@ -17,6 +21,10 @@ std::vector<std::string> group_names(const MeshData &mesh, unsigned int dimensio
 
 bool is_in_any(const MeshData &mesh, unsigned int group_set,
                const std::vector<unsigned int> &groups);
+
+/// Of the mesh's listed faces whose set is wanted.
+std::map<internal::PartKey, unsigned int>
+group_sets_by_face(const MeshData &mesh, const std::function<bool(unsigned int)> &is_wanted);
 
 /// In rising order.
 std::vector<unsigned int> groups_with_interior_faces(const MeshData &mesh);

@@ -30,8 +30,9 @@ std::array<Position, 3> as_matrix(const MeshData::TensorComponents &k) {
 
 Rock::Rock(const CaseFile &case_file, const MeshData &mesh, const Box &box,
            const GridSize &default_file_size)
-    : mesh(mesh), case_name(case_file.file.string()), permeabilities(mesh.group_sets.size()),
-      porosities(mesh.group_sets.size()) {
+    : fluid(case_file, mesh.dimension), mesh(mesh), case_name(case_file.file.string()),
+      permeabilities(mesh.group_sets.size()), porosities(mesh.group_sets.size()),
+      storages(mesh.group_sets.size()) {
   add_section(case_file, case_file["Rock"], box, default_file_size);
   for (const Section *section : case_file.named("Rock"))
     add_section(case_file, *section, box, default_file_size);
@@ -63,18 +64,34 @@ void Rock::add_section(const CaseFile &case_file, const Section &section, const 
         !section["Porosity file"].is_given)
       section[key].refuse("This section names no file. Add one, or remove the key.");
 
+  const auto assign = [&](Sources &sources, const std::shared_ptr<const Source> &source) {
+    for (unsigned int set = 0; set < sources.size(); ++set)
+      if (section.name.empty() ||
+          (is_ungrouped ? mesh.group_sets[set].empty() : is_in_any(mesh, set, groups)))
+        sources[set] = source;
+  };
+  if (const Entry &entry = section.one_of("Storage", "Specific storage"); entry.is_written)
+    assign(storages, std::make_shared<Source>(
+                         Source{entry,
+                                {read_scalar_field(entry, dimension)},
+                                {},
+                                &entry == &section["Storage"] ? 1 : 1 / fluid.specific_weight}));
+
   for (const auto property :
        {PropertyGrid::Property::permeability, PropertyGrid::Property::porosity}) {
     const bool is_porosity = property == PropertyGrid::Property::porosity;
     const std::string key = is_porosity ? "Porosity" : "Permeability";
-    const Entry &formula = section[key];
+    const Entry &formula = is_porosity ? section[key] : section.one_of(key, "Conductivity");
     const Entry &file = section[key + " file"];
     if (formula.is_given && file.is_given)
-      file.refuse("The section also sets ", key, ". Give only one of the two.");
+      file.refuse("The section also sets ", &formula == &section[key] ? key : "Conductivity",
+                  ". Give only one of the two.");
     if (!formula.is_given && !file.is_given)
       continue;
     auto source = std::make_shared<Source>();
     source->entry = file.is_given ? file : formula;
+    if (&formula != &section[key])
+      source->factor = fluid.viscosity / fluid.specific_weight;
     if (file.is_given) {
       const PropertyGrid &grid =
           source->grid.emplace(case_file, section, property, mesh, box, default_file_size);
@@ -91,11 +108,7 @@ void Rock::add_section(const CaseFile &case_file, const Section &section, const 
             is_porosity && formula.is_given ? source->components[0].constant : std::nullopt;
         value && (*value < 0 || *value > 1))
       formula.refuse("The porosity is ", *value, ". Give a fraction from 0 to 1.");
-    Sources &sources = is_porosity ? porosities : permeabilities;
-    for (unsigned int set = 0; set < sources.size(); ++set)
-      if (section.name.empty() ||
-          (is_ungrouped ? mesh.group_sets[set].empty() : is_in_any(mesh, set, groups)))
-        sources[set] = source;
+    assign(is_porosity ? porosities : permeabilities, source);
   }
 }
 
@@ -126,7 +139,7 @@ MeshData::TensorComponents Rock::permeability(unsigned int group_set, const Rock
     const std::size_t count = source->grid ? mesh.dimension : source->components.size();
     for (unsigned int i = 0; i < count; ++i)
       values[i] = source->grid ? internal::millidarcy * source->grid->value(site, i)
-                               : source->components[i](site.point);
+                               : source->factor * source->components[i](site.point);
     for (unsigned int i = 0; i < 2 && source->grid && !mesh.net_to_gross.empty(); ++i)
       values[i] *= mesh.net_to_gross[site.coarse_cell];
     tensor = source->grid && !directions_by_label.empty()
@@ -155,6 +168,21 @@ double Rock::porosity(unsigned int group_set, const RockSite &site) const {
                          value, ". Give a fraction from 0 to 1.");
   return source->grid && !mesh.net_to_gross.empty() ? value * mesh.net_to_gross[site.coarse_cell]
                                                     : value;
+}
+
+double Rock::storage(unsigned int group_set, const Position &point) const {
+  const Source *source = storages[group_set].get();
+  const double value = source != nullptr ? source->components[0](point) : 0.;
+  if (value < 0)
+    source->entry.refuse("The storage at ", describe_position(point, mesh.dimension), " is ", value,
+                         ". Give a value from 0 up.");
+  return source != nullptr ? source->factor * value : 0.;
+}
+
+bool Rock::has_storage() const {
+  return std::any_of(storages.begin(), storages.end(), [](const auto &source) {
+    return source && source->components[0].constant != 0.;
+  });
 }
 
 bool Rock::varies_within_cells() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "program/case/fluid.h"
 #include "program/case/property_grid.h"
 
 namespace dualflux::program {
@@ -14,6 +15,9 @@ public:
   /// In m². It is zero, or positive definite.
   MeshData::TensorComponents permeability(unsigned int group_set, const RockSite &site) const;
   double porosity(unsigned int group_set, const RockSite &site) const;
+  /// In 1/Pa.
+  double storage(unsigned int group_set, const Position &point) const;
+  bool has_storage() const;
 
   /// Whether the permeability is one value everywhere, and whether it varies within cells.
   bool is_uniform() const;
@@ -35,13 +39,16 @@ public:
 
   /// On the files.
   std::vector<std::string> notes, warnings;
+  const Fluid fluid;
 
 private:
-  /// One section's permeability or porosity.
+  /// One section's permeability, porosity or storage.
   struct Source {
     Entry entry;
     std::vector<Expression> components;
     std::optional<PropertyGrid> grid;
+    /// To the unit of the result.
+    double factor = 1;
   };
   using Sources = std::vector<std::shared_ptr<const Source>>;
 
@@ -52,7 +59,7 @@ private:
   const MeshData &mesh;
   const std::string case_name;
   /// By group set; null where no section gives one.
-  Sources permeabilities, porosities;
+  Sources permeabilities, porosities, storages;
   /// On a deck's grid, a file's values act along these directions, as the deck's own do.
   std::vector<std::array<Position, 3>> directions_by_label;
 };

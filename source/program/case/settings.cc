@@ -1,5 +1,6 @@
 #include "program/case/settings.h"
 
+#include "program/case/fields.h"
 #include "transport/flux_function.h"
 
 #include <cstring>
@@ -7,19 +8,6 @@
 namespace dualflux::program {
 
 namespace {
-
-template <int dim>
-ScalarField<dim> as_field(const Entry &entry) {
-  const Expression expression = read_scalar_field(entry, dim);
-  if (expression.constant)
-    return *expression.constant;
-  return [expression](const dealii::Point<dim> &x) { return expression(position_of(x)); };
-}
-
-template <int dim>
-dealii::Point<dim> as_point(const Entry &entry) {
-  return point_of<dim>(read_position(entry, entry.text, dim));
-}
 
 /// Equal numbers from 0 up get equal labels.
 std::int64_t label_of(double value) {
@@ -43,13 +31,6 @@ double read_within(const Entry &entry, double lowest, double highest) {
   if (value < lowest || value > highest)
     entry.refuse("The value is ", value, ". Give one from ", lowest, " to ", highest, ".");
   return value;
-}
-
-double read_density(const Entry &entry) {
-  const double density = read_number(entry);
-  if (density < 0)
-    entry.refuse("The density is negative. Give the direction with Gravity instead.");
-  return density;
 }
 
 TwoPhaseFluids read_fluids(const Section &section, double viscosity, double density) {
@@ -86,14 +67,16 @@ TwoPhaseFluids read_fluids(const Section &section, double viscosity, double dens
 } // namespace
 
 template <int dim>
-Settings<dim>::Settings(const CaseFile &case_file) {
-  read_flow(case_file);
+Settings<dim>::Settings(const CaseFile &case_file) : fluid(case_file, dim) {
   read_solver(case_file);
   read_transport(case_file["Transport"]);
+  read_transient(case_file["Transient"]);
+  read_flow(case_file);
   if (const Entry &sides = case_file["Upscaling"]["Sides"]; sides.is_given) {
     upscaling = static_cast<UpscalingSides>(read_choice(sides, {"closed", "linear", "periodic"}));
-    if (transport)
-      sides.refuse("The case also has a Transport model. Run the two apart.");
+    if (transport || transient)
+      sides.refuse("The case also has a ", transport ? "Transport model" : "Transient section",
+                   ". Run the two apart.");
   }
   read_output(case_file);
   check_combinations(case_file);
@@ -101,32 +84,40 @@ Settings<dim>::Settings(const CaseFile &case_file) {
 
 template <int dim>
 void Settings<dim>::read_flow(const CaseFile &case_file) {
-  const Section &fluid = case_file["Fluid"];
-  viscosity = read_positive_number(fluid["Viscosity"]);
-  model.source = as_field<dim>(case_file[""]["Source"]);
-  model.density = read_density(fluid["Density"]);
-  if (fluid["Gravity"].is_given)
-    model.gravity = as_point<dim>(fluid["Gravity"]);
-
-  for (const Section *section : case_file.named("Boundary")) {
+  model.density = fluid.density;
+  model.gravity = point_of<dim>(fluid.gravity);
+  for (const Section *section : case_file.named("Boundary"))
     boundary_names.push_back(section->name);
-    const auto id = static_cast<dealii::types::boundary_id>(boundary_names.size());
-    const Entry &pressure = (*section)["Pressure"];
-    const Entry &outflow = (*section)["Outflow"];
-    if (pressure.is_given && outflow.is_given)
-      outflow.refuse("The section also sets Pressure. Give only one of the two.");
-    if (pressure.is_given)
-      model.pressures.push_back({id, as_field<dim>(pressure)});
-    if (outflow.is_given)
-      model.outflows.push_back({id, as_field<dim>(outflow)});
+  data = std::make_unique<FlowData<dim>>(case_file, fluid, end_time, model);
+  if (transient)
+    transient->schedule = data->schedule(false);
+  if (transport) {
+    transport->schedule = data->schedule(true);
+    transport->inflow_value = data->inflow_value();
   }
-  for (const Section *section : case_file.named("Well")) {
-    Well<dim> well = {section->name, as_point<dim>((*section)["Position"]),
-                      read_number((*section)["Rate"])};
-    if ((*section)["End"].is_given)
-      well.end = as_point<dim>((*section)["End"]);
-    model.wells.push_back(well);
+}
+
+template <int dim>
+void Settings<dim>::read_transient(const Section &section) {
+  if (!section["End time"].is_given) {
+    for (const auto &[key, entry] : section.entries)
+      if (entry.is_given)
+        entry.refuse("Transient needs an End time. Add one, such as 24*hour.");
+    return;
   }
+  if (transport)
+    section["End time"].refuse(
+        "The case also has a Transport model, which needs rock that stores no fluid. Run the two "
+        "apart. Transport alone follows rates and boundary values that change in time.");
+  end_time = read_positive_number(section["End time"]);
+  n_reports = read_whole_number(section["Reports"], 1, 9999);
+  transient.emplace();
+  if (const Entry &entry = section.one_of("Initial pressure", "Initial head"); entry.is_given)
+    transient->initial_pressure =
+        as_pressure<dim>(read_scalar_field(entry, dim), &entry == &section["Initial head"], fluid);
+  transient->tolerance = read_within(section["Tolerance"], 1e-10, 0.1);
+  if (section["Time step"].is_given)
+    transient->time_step = read_within(section["Time step"], 1e-7 * end_time, internal::infinity);
 }
 
 template <int dim>
@@ -173,16 +164,18 @@ void Settings<dim>::read_transport(const Section &section) {
   transport->step_factor = read_within(section["Step factor"], 1e-3, 1e6);
   transport->mobility_change = read_within(section["Mobility change"], 0, 1);
   if (kind == 2)
-    transport->fluids = read_fluids(section, viscosity, model.density);
+    transport->fluids = read_fluids(section, fluid.viscosity, fluid.density);
 }
 
 template <int dim>
 void Settings<dim>::read_output(const CaseFile &case_file) {
   const Section &exact = case_file["Exact solution"];
-  if (exact["Pressure"].is_given)
-    exact_pressure = as_field<dim>(exact["Pressure"]);
+  const auto at_end =
+      end_time > 0 ? std::make_shared<Variables>(Variables{{"t", end_time}}) : nullptr;
+  if (const Entry &entry = exact["Pressure"]; entry.is_given)
+    exact_pressure = as_field<dim>(read_scalar_field(entry, dim, false, at_end));
   if (const Entry &entry = exact["Gradient"]; entry.is_given) {
-    const std::vector<Expression> components = read_field(entry, dim);
+    const std::vector<Expression> components = read_field(entry, dim, at_end);
     if (components.size() != dim || !exact_pressure)
       entry.refuse("Give ", dim,
                    " components separated by semicolons, and also the exact Pressure.");
@@ -216,6 +209,11 @@ void Settings<dim>::check_combinations(const CaseFile &case_file) const {
       {wants_time_of_flight, &output["Time of flight"]},
       {max_unknowns.has_value(), &case_file["Adaptivity"]["Maximum unknowns"]},
       {transport.has_value(), &case_file["Transport"]["Model"]}};
+  const std::vector<std::pair<bool, const Entry *>> needs_steady_flow(
+      needs_vertex_volumes.begin() + 1, needs_vertex_volumes.end());
+  for (const auto &[is_wanted, entry] : needs_steady_flow)
+    if (is_wanted && transient)
+      entry->refuse("This needs a steady flow. Remove it, or Transient/End time.");
   for (const auto &[is_wanted, entry] : needs_vertex_volumes)
     if (is_wanted && has_chosen_volumes)
       entry->refuse(
@@ -224,13 +222,16 @@ void Settings<dim>::check_combinations(const CaseFile &case_file) const {
 
 template <int dim>
 void Settings<dim>::attach(const Domain<dim> &domain) {
-  model.mobility = domain.mobility(viscosity);
+  model.mobility = domain.mobility(fluid.viscosity);
+  model.thickness = domain.thickness;
+  if (transient)
+    model.storage = domain.storage();
   has_faces = domain.has_faces;
-  const auto is_covered = [&](const BoundaryValue<dim> &boundary) {
-    return !domain.has_faces[boundary.id - 1];
-  };
+  const auto is_covered = [&](const auto &boundary) { return !domain.has_faces[boundary.id - 1]; };
   for (auto *list : {&model.pressures, &model.outflows})
     list->erase(std::remove_if(list->begin(), list->end(), is_covered), list->end());
+  model.leaks.erase(std::remove_if(model.leaks.begin(), model.leaks.end(), is_covered),
+                    model.leaks.end());
   if (cell_label)
     options.control_volumes.cell_label = [&domain,
                                           label = *cell_label](const CellIterator<dim> &cell) {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "program/case/domain.h"
+#include "program/case/flow_data.h"
 
+#include <dualflux/flow/transient.h>
 #include <dualflux/flow/upscaling.h>
 
 namespace dualflux::program {
@@ -15,7 +17,14 @@ struct Settings {
   /// Adds what depends on the domain, which must outlive the settings.
   void attach(const Domain<dim> &domain);
 
-  double viscosity = 1;
+  /// Whether each step of a transport may have another flow.
+  bool transport_changes_flow() const {
+    return transport && (transport->fluids || transport->schedule.update);
+  }
+
+  const Fluid fluid;
+  /// Null only during construction.
+  std::unique_ptr<FlowData<dim>> data;
   FlowModel<dim> model;
   typename DarcyProblem<dim>::AdditionalData options;
   /// Boundary i has id i + 1.
@@ -23,6 +32,7 @@ struct Settings {
   /// False for a boundary whose faces all went to later sections.
   std::vector<bool> has_faces;
 
+  /// At the end time.
   std::optional<ScalarField<dim>> exact_pressure;
   VectorField<dim> exact_gradient;
   std::optional<unsigned int> max_unknowns;
@@ -30,6 +40,8 @@ struct Settings {
   std::optional<UpscalingSides> upscaling;
 
   std::optional<TransportModel<dim>> transport;
+  std::optional<TransientModel<dim>> transient;
+  /// Of either.
   double end_time = 0;
   unsigned int n_reports = 0;
 
@@ -41,6 +53,7 @@ struct Settings {
 
 private:
   void read_flow(const CaseFile &case_file);
+  void read_transient(const Section &section);
   void read_solver(const CaseFile &case_file);
   void read_transport(const Section &section);
   void read_output(const CaseFile &case_file);
