@@ -1,14 +1,11 @@
 #pragma once
 
 #include "base/communicator.h"
-
-#include <nlohmann/json.hpp>
+#include "program/report/summary.h"
 
 #include <filesystem>
 
 namespace dualflux::program {
-
-using Summary = nlohmann::ordered_json;
 
 /// Collects a run's files in a folder of their own, and moves them into the output folder only
 /// when all are complete. A failure thus leaves an earlier result as it was.

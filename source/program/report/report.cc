@@ -31,12 +31,17 @@ std::string rounded(double value, int digits) {
   return internal::concatenate(std::setprecision(digits), value + 0.);
 }
 
-std::string duration_text(double seconds) {
+std::pair<double, std::string> time_unit_for(double seconds) {
   for (const auto &[length, name] :
-       {std::pair(365.25 * 86400, " years"), {86400, " days"}, {3600, " h"}, {60, " min"}})
+       {std::pair(365.25 * 86400, "years"), {86400, "days"}, {3600, "h"}, {60, "min"}})
     if (seconds >= 3 * length)
-      return rounded(seconds / length) + name;
-  return rounded(seconds) + " s";
+      return {length, name};
+  return {1, "s"};
+}
+
+std::string duration_text(double seconds) {
+  const auto [length, name] = time_unit_for(seconds);
+  return rounded(seconds / length) + " " + name;
 }
 
 } // namespace dualflux::program

@@ -30,7 +30,8 @@ private:
 /// With a few significant digits.
 std::string rounded(double value, int digits = 3);
 
-/// In seconds, minutes, hours, days or years, whichever reads best.
+/// Seconds, minutes, hours, days or years, whichever reads best: its length and its name.
+std::pair<double, std::string> time_unit_for(double seconds);
 std::string duration_text(double seconds);
 
 } // namespace dualflux::program

@@ -2,6 +2,7 @@
 
 #include "fields/flow_state.h"
 #include "program/case/text.h"
+#include "program/report/well_results.h"
 
 namespace dualflux::program {
 
@@ -24,8 +25,14 @@ void record_probes(const Entry &entry, const Settings<dim> &settings, const Flow
     probes.push_back({{"position", coordinates_of(settings.probes[i])},
                       {"pressure", values[i].pressure},
                       {"corrected_pressure", values[i].pressure + values[i].multiplier}});
+    const bool has_head = settings.fluid.specific_weight > 0;
+    const double head =
+        has_head ? settings.fluid.head_of(values[i].pressure, position_of(settings.probes[i])) : 0.;
+    if (has_head)
+      probes.back()["head"] = head;
     if (i < most_reported)
-      results.report.line("Probe", place, ": ", rounded(values[i].pressure, 8), " Pa");
+      results.report.line("Probe", place, ": ", rounded(values[i].pressure, 8), " Pa",
+                          has_head ? ", head " + rounded(head, 7) + " m" : "");
   }
 }
 
@@ -99,7 +106,8 @@ void record_overshoot(const Settings<dim> &settings, const FlowSolution<dim> &fl
                       Results &results) {
   const internal::FlowState<dim> &state = *flow.internal_data();
   const FlowModel<dim> &model = settings.model;
-  if (!model.source.is_zero() || !model.wells.empty() || model.gravity.norm() > 0 ||
+  if (settings.transient || !model.source.is_zero() || !model.wells.empty() ||
+      model.gravity.norm() > 0 ||
       std::any_of(model.outflows.begin(), model.outflows.end(),
                   [](const BoundaryValue<dim> &outflow) { return !outflow.value.is_zero(); }))
     return;
@@ -192,15 +200,20 @@ void record_discretization(const DarcyProblem<dim> &problem, Results &results) {
                                         discretization.model.wells[w].name,
                                         " lies inside the domain. That part takes the whole rate."),
                   results);
-  if (dual_mesh.n_components() > 1)
+  const std::vector<internal::Component> &parts = discretization.components.parts;
+  const auto n_closed =
+      discretization.has_exchange()
+          ? std::count_if(parts.begin(), parts.end(),
+                          [](const internal::Component &part) { return part.is_closed; })
+          : dual_mesh.n_closed_components();
+  if (const std::size_t n_parts = discretization.bores ? parts.size() : dual_mesh.n_components();
+      n_parts > 1)
     record_note(internal::concatenate(
-                    "The domain has ", dual_mesh.n_components(), " separate parts, ",
-                    dual_mesh.n_closed_components(),
+                    "The domain has ", n_parts, " separate parts, ", n_closed,
                     " of them without a pressure boundary and so with zero mean pressure."),
                 results);
-  else if (dual_mesh.n_closed_components() == 1)
-    record_note(internal::concatenate("No boundary has a pressure, so the mean pressure is zero."),
-                results);
+  else if (n_closed == 1)
+    record_note("No boundary has a pressure, so the mean pressure is zero.", results);
 }
 
 template <int dim>
@@ -216,6 +229,8 @@ void record_flow(const CaseFile &case_file, const Settings<dim> &settings,
   }
 
   record_boundary_rates(settings, flow, results);
+  record_wells(settings, flow, results);
+  record_budget(settings, flow.budget(), false, results);
   record_probes(case_file["Output"]["Probes"], settings, flow, results);
   if (settings.exact_pressure)
     record_errors(settings, flow, results);

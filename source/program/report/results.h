@@ -3,6 +3,7 @@
 // Each result goes to the report and to the summary. All calls are collective.
 
 #include "program/case/settings.h"
+#include "program/report/curves.h"
 #include "program/report/output_folder.h"
 #include "program/report/report.h"
 
@@ -15,6 +16,7 @@ struct Results {
   const internal::Communicator &ranks;
   Report report;
   Summary summary;
+  Curves curves = {};
 };
 
 void record_note(const std::string &text, Results &results);
