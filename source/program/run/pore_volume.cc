@@ -8,8 +8,9 @@ namespace {
 
 template <int dim>
 double owned_pore_volume(const Domain<dim> &domain, const internal::DualData<dim> &data) {
-  if (!domain.geology.rock->has_porosity())
-    return std::accumulate(data.volume_measures.begin(),
+  if (!domain.geology.rock->has_porosity() && domain.thickness.is_constant())
+    return domain.thickness({}) *
+           std::accumulate(data.volume_measures.begin(),
                            data.volume_measures.begin() + data.n_owned_volumes(), 0.);
   const Porosity<dim> porosity = domain.porosity();
   const auto rule = data.reference.cell_rule(internal::is_straight(data.mapping) ? 2 : 3);
@@ -18,7 +19,8 @@ double owned_pore_volume(const Domain<dim> &domain, const internal::DualData<dim
   for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
     mapped.reinit(data.cells[c]);
     for (unsigned int q = 0; q < mapped.size(); ++q)
-      sum += rule.weights[q] * mapped.determinant(q) * porosity(data.user_cell(c), mapped.point(q));
+      sum += rule.weights[q] * mapped.determinant(q) *
+             porosity(data.user_cell(c), mapped.point(q)) * domain.thickness(mapped.point(q));
   }
   return sum;
 }

@@ -1,18 +1,12 @@
 #include "program/run/rate_table.h"
 
+#include "program/case/text.h"
+
 #include <iomanip>
 
 namespace dualflux::program {
 
 namespace {
-
-/// Quoted, and with a leading apostrophe if a spreadsheet would take it for a formula.
-std::string csv_text(const std::string &text) {
-  std::string field = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";
-  for (const char character : text)
-    field.append(character == '"' ? 2 : 1, character);
-  return field + '"';
-}
 
 std::string row_start(double time, const std::string &label) {
   return internal::concatenate(std::setprecision(17), time, ",", label, ",");
@@ -22,7 +16,8 @@ std::string row_start(double time, const std::string &label) {
 
 template <int dim>
 RateTable<dim>::RateTable(const Transport<dim> &transport, const Settings<dim> &settings)
-    : transport(transport), settings(settings), has_source(!settings.model.source.is_zero()) {
+    : well_fractions(settings.model.wells.size(), 0.), transport(transport), settings(settings),
+      has_source(!settings.model.source.is_zero()) {
   if (has_source)
     labels.push_back("source," + csv_text("Source"));
   for (const Well<dim> &well : settings.model.wells)
@@ -43,6 +38,8 @@ auto RateTable<dim>::present_volumes() const -> std::vector<Volumes> {
 
 template <int dim>
 void RateTable<dim>::add_row(std::size_t outlet, const OutletRates &rates) {
+  if (const std::size_t well = outlet - (has_source ? 1 : 0); well < well_fractions.size())
+    well_fractions[well] = rates.fraction;
   rows += row_start(transport.time(), labels[outlet]) +
           internal::concatenate(std::setprecision(17), rates.total, ",", rates.carried, ",",
                                 rates.fraction, "\n");
@@ -73,8 +70,8 @@ void RateTable<dim>::sample() {
     const double injected = volumes[i].injected - last_volumes[i].injected;
     const double produced = volumes[i].produced - last_volumes[i].produced;
     const double fluid = volumes[i].fluid_produced - last_volumes[i].fluid_produced;
-    add_row(i, {(fluid - injected) / interval, (produced - injected) / interval,
-                fluid > 0 ? produced / fluid : 0.});
+    add_row(i, {(fluid - (volumes[i].fluid_injected - last_volumes[i].fluid_injected)) / interval,
+                (produced - injected) / interval, fluid > 0 ? produced / fluid : 0.});
   }
   last_time = transport.time();
   last_volumes = volumes;

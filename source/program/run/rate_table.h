@@ -27,6 +27,8 @@ public:
 
   std::string rows;
   double last_time = 0;
+  /// Of the last rows.
+  std::vector<double> well_fractions;
 
 private:
   using Volumes = TransportBudget::Volumes;

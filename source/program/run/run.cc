@@ -1,11 +1,15 @@
 #include "program/run/run.h"
 
-#include "base/checksum.h"
 #include "base/common.h"
+#include "flow/solve_options.h"
 #include "program/case/idle_input.h"
+#include "program/report/field_maps.h"
+#include "program/report/page.h"
 #include "program/run/pore_volume.h"
 #include "program/run/rock_check.h"
+#include "program/run/staging_name.h"
 #include "program/run/tearing.h"
+#include "program/run/transient_run.h"
 #include "program/run/transport_run.h"
 #include "program/run/upscaling_run.h"
 #include "solvers/iterative_solver.h"
@@ -14,47 +18,9 @@
 #include <dualflux/io/triangulation.h>
 #include <dualflux/io/vtu_output.h>
 
-#include <unistd.h>
-
-#include <iomanip>
-
 namespace dualflux::program {
 
 namespace {
-
-std::uint32_t checksum_of(const Connections &connections, std::uint32_t earlier) {
-  std::vector<std::array<double, 3>> entries;
-  for (const Connections::Overlap &overlap : connections.overlaps)
-    entries.push_back({1. * overlap.faces[0].cell, 1. * overlap.faces[1].cell, overlap.multiplier});
-  for (const auto *pairs : {&connections.multipliers, &connections.links})
-    for (const auto &[cells, value] : *pairs)
-      entries.push_back({1. * cells[0], 1. * cells[1], value});
-  return entries.empty() ? earlier : internal::checksum(entries, earlier);
-}
-
-/// A run with transport keeps its checkpoints under a name that only the same input gives, so it
-/// resumes by itself and never takes up another's.
-std::string staging_name(const CaseFile &case_file, const Geology &geology,
-                         const internal::Communicator &ranks) {
-  if (!geology.job.transports)
-    return internal::concatenate(".partial-", static_cast<long>(ranks.max(getpid())));
-  const MeshData &mesh = geology.mesh;
-  std::uint32_t data = internal::checksum(mesh.vertices, geology.rock->checksum());
-  for (const auto *elements : {&mesh.cells, &mesh.faces})
-    for (const MeshData::Element &element : *elements) {
-      data = internal::checksum(element.vertices, data);
-      data = internal::checksum(mesh.group_sets[element.group_set], data);
-    }
-  for (const MeshData::Group &group : mesh.groups)
-    data = internal::checksum(
-        internal::concatenate(group.dimension, " ", group.number, " ", group.name), data);
-  for (const auto &nodes : mesh.curved_nodes)
-    data = internal::checksum(nodes, data);
-  if (mesh.connections)
-    data = checksum_of(*mesh.connections, data);
-  return internal::concatenate("unfinished-", ranks.size(), "-", std::hex, std::setfill('0'),
-                               std::setw(8), internal::checksum(case_file.canonical_text(), data));
-}
 
 template <int dim>
 class CaseRun {
@@ -62,10 +28,15 @@ public:
   CaseRun(const CommandLine &command, const CaseFile &case_file, const Geology &geology,
           Results &results)
       : command(command), case_file(case_file), results(results), settings(case_file),
-        output(command.output, staging_name(case_file, geology, results.ranks), results.ranks),
+        output(command.output,
+               staging_name(case_file, geology,
+                            settings.data->of_flow.checksum + 3 * settings.data->of_inflow.checksum,
+                            results.ranks),
+               results.ranks),
         domain(case_file, geology, results.ranks) {
     settings.attach(domain);
-    for (const auto &notes : {domain.notes, find_idle_input(case_file, geology)})
+    for (const auto &notes : {domain.notes, find_idle_input(case_file, geology),
+                              settings.data->of_flow.notes, settings.data->of_inflow.notes})
       for (const std::string &note : notes)
         record_note(note, results);
     settings.options.iteration.progress = [&](unsigned int iteration, double residual) {
@@ -79,8 +50,10 @@ public:
   }
 
   void run() {
-    if (settings.upscaling)
-      return upscale();
+    if (settings.upscaling) {
+      upscale();
+      return write_page({});
+    }
     solve();
     record_pore_volume(domain, *flow, results);
     if (!velocity && (settings.wants_bound || settings.n_streamlines > 0)) {
@@ -95,12 +68,15 @@ public:
       end_phase("bound");
     }
     if (settings.transport)
-      transport();
+      run_the_transport();
+    if (settings.transient)
+      run_the_transient();
     results.summary["solver"]["iterations"] = iterations;
     record_flow(case_file, settings, *flow, results);
     end_phase("results");
     write_files();
     end_phase("output");
+    write_page(map_fields(settings, domain, *flow, transport ? &transport->values() : nullptr));
   }
 
   void publish(double total_seconds) {
@@ -111,6 +87,7 @@ public:
     output.publish(results.summary);
     results.report.line("Results", command.output.string(), " (", duration_text(total_seconds),
                         ", ", std::lround(memory / (1U << 20U)), " MiB)");
+    results.report.line("", "Open ", (command.output / "report.html").string(), " in a browser.");
   }
 
   Summary seconds;
@@ -145,20 +122,43 @@ private:
     record_discretization(*problem, results);
     tearing->record(*problem->dual_mesh().internal_data());
     check_mesh();
-    if (!flow)
-      solve_problem();
-    stopwatch.lap();
-    const SolverStatistics &statistics = problem->statistics();
+    const SolverStatistics statistics = solve_first_flow();
     const bool is_direct = statistics.type == SolverType::direct;
     seconds.update({{"setup", statistics.setup_seconds},
                     {"assembly", statistics.assembly_seconds},
                     {"solve", statistics.solve_seconds}});
     const std::array method_names = {"Conservative", "Galerkin", "Equilibrated"};
     results.summary["solver"] = {{"type", is_direct ? "direct" : "iterative"}};
-    results.report.line(
-        "Solver", method_names.at(static_cast<std::size_t>(settings.options.method)), ", ",
-        is_direct ? "direct" : std::to_string(statistics.iterations) + " iterations", ", ",
-        duration_text(statistics.solve_seconds));
+    results.report.line("Solver",
+                        method_names.at(static_cast<std::size_t>(settings.options.method)), ", ",
+                        is_direct   ? "direct"
+                        : transient ? "iterative"
+                                    : std::to_string(statistics.iterations) + " iterations",
+                        transient ? "" : ", " + duration_text(statistics.solve_seconds));
+  }
+
+  /// A run in time solves for its own first flow, unless bounds or streamlines need a steady one.
+  SolverStatistics solve_first_flow() {
+    const bool needs_steady_flow = settings.wants_bound || settings.n_streamlines > 0;
+    if (!flow && !settings.transient && (!settings.transport_changes_flow() || needs_steady_flow))
+      solve_problem();
+    SolverStatistics statistics = problem->statistics();
+    stopwatch.lap();
+    if (flow)
+      return statistics;
+    if (settings.transient) {
+      transient.emplace(*problem, *settings.transient);
+      flow = transient->flow();
+      statistics.iterations = transient->n_iterations();
+    } else {
+      transport.emplace(*problem, *settings.transport);
+      flow = transport->flow();
+      statistics.iterations = transport->totals().n_pressure_iterations;
+    }
+    statistics.type = internal::choose_solver(flow->internal_data()->data,
+                                              internal::solve_options_of(*problem, true));
+    statistics.solve_seconds = stopwatch.lap();
+    return statistics;
   }
 
   void check_mesh() {
@@ -202,18 +202,34 @@ private:
     end_phase("adaptivity");
   }
 
-  void transport() {
+  RunStart start_stepping() {
     // A probe outside the domain is better refused now than after a long run.
     probe_values(case_file["Output"]["Probes"], settings, *flow);
-    const bool has_two_phases = settings.transport->fluids.has_value();
     is_stepping = true;
     output.create_staging();
-    const auto transport = has_two_phases
-                               ? std::make_unique<Transport<dim>>(*problem, *settings.transport)
-                               : std::make_unique<Transport<dim>>(*flow, *settings.transport);
-    run_transport(*transport, settings, output, {command.restart, tearing->tears_rock()}, results);
+    return {command.restart, tearing->tears_rock()};
+  }
+
+  void run_the_transient() {
+    const RunStart start = start_stepping();
+    run_transient(*transient, settings, pressure_fields(), output, start, results);
+    iterations += transient->n_iterations();
+    flow = transient->flow();
+    end_phase("transient");
+  }
+
+  void run_the_transport() {
+    const RunStart start = start_stepping();
+    if (!transport && settings.transport_changes_flow())
+      transport.emplace(*problem, *settings.transport);
+    else if (!transport)
+      transport.emplace(*flow, *settings.transport);
+    run_transport(*transport, settings, output, start, results);
     iterations += transport->totals().n_pressure_iterations;
-    if (has_two_phases && velocity) {
+    if (velocity && settings.transport->schedule.update)
+      record_note("The error estimate, its bounds and the streamlines are those of time 0.",
+                  results);
+    if (velocity && settings.transport->fluids) {
       record_note("The error estimate, its bounds and the streamlines are those of water alone.",
                   results);
       for (const char *key : {"error_estimate", "error_bound", "rate_bounds"})
@@ -234,7 +250,7 @@ private:
         [&](const std::string &name, const FlowSolution<dim> &along_axis) {
           if (settings.writes_fields)
             write_pressure(output.staging / name, along_axis,
-                           {settings.viscosity, std::nullopt, deck_indices()});
+                           {settings.fluid.viscosity, std::nullopt, deck_indices()});
         },
         results);
     end_phase("upscaling");
@@ -252,10 +268,28 @@ private:
     return fields;
   }
 
+  PressureOutputOptions<dim> pressure_fields() const {
+    return {settings.fluid.viscosity, settings.transport_changes_flow() ? std::nullopt : velocity,
+            deck_indices(), settings.fluid.specific_weight};
+  }
+
+  void write_page(const std::vector<FieldMap> &maps) {
+    results.ranks.together([&] {
+      if (results.ranks.rank() == 0)
+        write_whole_file(output.staging / "report.html",
+                         report_page(results.summary, maps, results.curves));
+    });
+    end_phase("report");
+  }
+
   void write_files() {
     output.create_staging();
     if (settings.n_streamlines > 0) {
-      const auto lines = velocity->streamlines(velocity->inflow_seeds(settings.n_streamlines));
+      const auto lines =
+          velocity->streamlines(velocity->inflow_seeds(settings.n_streamlines),
+                                [&](const CellIterator<dim> &cell, const dealii::Point<dim> &x) {
+                                  return domain.porosity_or_one(cell, x);
+                                });
       results.ranks.together([&] {
         if (results.ranks.rank() == 0)
           write_streamlines(output.staging / "streamlines", lines);
@@ -263,9 +297,7 @@ private:
     }
     if (!settings.writes_fields)
       return;
-    const bool has_two_phases = settings.transport && settings.transport->fluids;
-    write_pressure(output.staging / "pressure", *flow,
-                   {settings.viscosity, has_two_phases ? std::nullopt : velocity, deck_indices()});
+    write_pressure(output.staging / "pressure", *flow, pressure_fields());
     if (settings.wants_time_of_flight && flow->throughput() == 0)
       record_warning("There is no time of flight, since nothing drives a flow.", results);
     if (settings.wants_time_of_flight && flow->throughput() > 0) {
@@ -286,6 +318,8 @@ private:
   std::unique_ptr<DarcyProblem<dim>> problem;
   std::optional<FlowSolution<dim>> flow;
   std::optional<ConservativeVelocity<dim>> velocity;
+  std::optional<Transport<dim>> transport;
+  std::optional<Transient<dim>> transient;
   std::uint64_t iterations = 0;
   bool is_stepping = false;
 };

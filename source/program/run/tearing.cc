@@ -38,7 +38,7 @@ Tearing<dim>::Tearing(const CaseFile &case_file, const Settings<dim> &settings,
   else if (settings.transport)
     tear_if_it_fits("Fronts spread into tight rock beside a channel, and arrive late");
   else
-    is_undecided = !settings.options.control_volumes.cell_label &&
+    is_undecided = !settings.transient && !settings.options.control_volumes.cell_label &&
                    !settings.options.control_volumes.vertex_label;
 }
 
@@ -79,14 +79,18 @@ bool Tearing<dim>::accepts(const FlowSolution<dim> &untorn) {
 
 template <int dim>
 typename TornMesh<dim>::AdditionalData Tearing<dim>::options() const {
-  return {tear, contrast, barriers.resistance(domain, settings.viscosity), domain.connections,
-          settings.viscosity};
+  return {tear,
+          contrast,
+          barriers.resistance(domain, settings.fluid.viscosity),
+          domain.connections,
+          settings.fluid.viscosity,
+          domain.interior_boundary()};
 }
 
 template <int dim>
 std::unique_ptr<DarcyProblem<dim>> Tearing<dim>::make_problem() const {
   const unsigned int degree = domain.geology.job.degree;
-  if (!tears_rock() && barriers.empty() && !domain.connections)
+  if (!tears_rock() && barriers.empty() && !domain.connections && !domain.has_interior_boundaries())
     return std::make_unique<DarcyProblem<dim>>(*domain.mapping, *domain.triangulation, degree,
                                                settings.model, settings.options);
   const TornMesh<dim> torn(*domain.mapping, *domain.triangulation, settings.model.mobility,

@@ -99,9 +99,9 @@ void run_upscaling(
       upscale(*domain.mapping, *domain.triangulation, settings.model.mobility, upscaling);
   results.summary["solver"] = {{"type", upscaled.iterations == 0 ? "direct" : "iterative"},
                                {"iterations", upscaled.iterations}};
-  record_tensor<dim>(settings.viscosity * upscaled.tensor, results);
+  record_tensor<dim>(settings.fluid.viscosity * upscaled.tensor, results);
   if (settings.wants_bound)
-    record_diagonal_bounds(upscaled, settings.viscosity, rock.obstacle, results);
+    record_diagonal_bounds(upscaled, settings.fluid.viscosity, rock.obstacle, results);
 }
 
 #define DUALFLUX_INSTANTIATE(dim)                                                                  \
