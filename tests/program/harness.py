@@ -3,9 +3,11 @@
 import json
 import os
 import shlex
+import signal
 import subprocess
 import tempfile
 import textwrap
+import time
 import unittest
 from pathlib import Path
 
@@ -53,6 +55,14 @@ class ProgramTest(unittest.TestCase):
         self.assertEqual(run.returncode, 0, run.stderr)
         self.report = " ".join(run.stdout.split())
         return json.loads((self.output / "summary.json").read_text(), parse_constant=not_json)
+
+    def stop_at(self, pattern, *case, how=signal.SIGKILL):
+        with subprocess.Popen(self.command(*case), stdout=subprocess.DEVNULL,
+                              preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as run:
+            while run.poll() is None and not any(self.output.glob(pattern)):
+                time.sleep(0.001)
+            run.send_signal(how)
+        self.assertEqual(run.returncode, -how)
 
     def rate(self, case, *settings, ranks=1):
         return self.solve(case, *settings, ranks=ranks)["boundary_outflow"]["xmax"]

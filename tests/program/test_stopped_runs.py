@@ -15,14 +15,6 @@ FLOOD = (EXAMPLES / "waterflood.prm", "Mesh/Cells=24, 12", "Transport/Reports=30
 
 
 class StoppedRuns(ProgramTest):
-    def stop_at(self, pattern, *case, how=signal.SIGKILL):
-        with subprocess.Popen(self.command(*case), stdout=subprocess.DEVNULL,
-                              preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as run:
-            while run.poll() is None and not any(self.output.glob(pattern)):
-                time.sleep(0.001)
-            run.send_signal(how)
-        self.assertEqual(run.returncode, -how)
-
     def test_rates_integrate_to_what_was_produced(self):
         totals = self.solve(*FLOOD, "Source=-1e-10", "Boundary xmin/Pressure=0")["transport"]
         times, produced, net = {}, 0, 0
