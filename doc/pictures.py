@@ -186,6 +186,20 @@ def step_11(folder: Path) -> Figure:
     return figure
 
 
+def step_12(folder: Path) -> Figure:
+    figure, (left, middle, right) = panels(["Head after a day (m)", "In the bore", "At 60 m"], 12.5, 3.4)
+    grid = Grid(folder / "cone.vtu")
+    contours(left, grid.points, grid.at_points("pressure"))
+    left.set(xlim=(-300, 300), ylim=(-300, 300))
+    table = printed_table(folder)
+    for panel, column in ((middle, "bore"), (right, "piezometer")):
+        panel.plot(table["hours"], table[f"{column}_theis"], "o", mfc="none", ms=9, label="Theis")
+        panel.plot(table["hours"], table[column], ".", label="computed")
+        panel.set(xlabel="hours", ylabel="drawdown (m)", box_aspect=1)
+    middle.legend()
+    return figure
+
+
 def waterflood(folder: Path) -> Figure:
     figure = Figure(figsize=(11, 5.2), layout="compressed")
     axes = list(figure.subplots(2, 2).flat)
@@ -203,7 +217,7 @@ def waterflood(folder: Path) -> Figure:
     return figure
 
 
-STEPS = [step_1, step_2, step_3, step_4, step_5, step_6, step_7, step_8, step_9, step_10, step_11]
+STEPS = [step_1, step_2, step_3, step_4, step_5, step_6, step_7, step_8, step_9, step_10, step_11, step_12]
 PICTURES = {f"step-{n}": draw for n, draw in enumerate(STEPS, 1)} | {"waterflood": waterflood}
 
 

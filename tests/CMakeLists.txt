@@ -75,7 +75,7 @@ set_tests_properties(program-ranks PROPERTIES PROCESSORS 3)
 
 if(DUALFLUX_EXAMPLES)
   set(check_step ${DUALFLUX_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/tutorials/check_step.py)
-  foreach(step RANGE 1 11)
+  foreach(step RANGE 1 12)
     if(NOT TARGET step-${step})
       continue()
     endif()

@@ -258,6 +258,22 @@ def check_upscaling(table: Table) -> None:
         require(all(float(row["lower_xx"]) > float(other["upper_xx"]) for other in others), "linear sides do not give most")
 
 
+def exponential_integral(u: float) -> float:
+    return -0.5772156649015329 - math.log(u) - sum((-u) ** k / (k * math.factorial(k)) for k in range(1, 40))
+
+
+def check_pumping_test(table: Table) -> None:
+    rate, transmissivity, storativity = 4e-3, 4e-4, 2e-3
+    for row in table:
+        since = [3600 * hours for hours in (float(row["hours"]), float(row["hours"]) - 24) if hours > 0]
+        for column, distance in (("bore", 0.1), ("piezometer", 60)):
+            wells = [exponential_integral(distance**2 * storativity / (4 * transmissivity * t)) for t in since]
+            found = float(row[column]) * 4 * math.pi * transmissivity / rate
+            require_between(f"the error of {column} in {row}", found - (wells[0] - sum(wells[1:])), -0.02, 0.02)
+        require_close(row, "released", rate * min(since[0], 24 * 3600), 1e-5)
+    require_balance(table)
+
+
 # For each step: the first word of its table, its check, and the stems of the files it writes.
 STEPS = {
     "1": ("level", check_smooth_example, ["pressure", "control-volumes"]),
@@ -271,6 +287,7 @@ STEPS = {
     "9": ("time", check_cooling_bar, ["temperature", "control-volumes"]),
     "10": ("level", check_channel, ["concentration"]),
     "11": ("block", check_upscaling, ["inclusion-closed", "layers-periodic"]),
+    "12": ("hours", check_pumping_test, ["cone"]),
 }
 
 
