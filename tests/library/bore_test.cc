@@ -10,7 +10,7 @@ namespace dualflux::testing {
 namespace {
 
 constexpr double bore_tolerance = 0.01;
-constexpr std::array all_methods = {Method::conservative, Method::equilibrated, Method::galerkin};
+constexpr std::array bore_methods = {Method::conservative, Method::equilibrated, Method::galerkin};
 
 /// A rectangle that a random linear map turns into a parallelogram of anisotropic rock. The bore is
 /// an ellipse in the rectangle, and acts like a circle of the mean of its half axes.
@@ -39,7 +39,7 @@ void check_random_bore(Cells cells, unsigned int degree, unsigned int seed) {
   model.pressures.resize(has_closed_sides ? 2 : 4);
 
   const auto options = solved_by<2>(seed % 5 == 0 ? SolverType::iterative : SolverType::direct,
-                                    all_methods[seed / 4 % 3]);
+                                    bore_methods[seed / 4 % 3]);
   const auto check = [&](const FlowSolution<2> &flow) {
     const double resistance = bore_pressure_in_rectangle(
         size, Point<2>(schur_product(size, unit)), 1e-4 * trace(invert(map)) / 2, has_closed_sides);
@@ -149,7 +149,7 @@ TEST(Bores, LayersTakeByTheirMobilityUnderAHydrostaticPressure) {
   model.gravity[2] = -1;
   for (BoundaryValue<3> &side : model.pressures)
     side.value = [](const Point<3> &x) { return 10 * (1 - x[2]); };
-  for (const Method method : all_methods) {
+  for (const Method method : bore_methods) {
     const SolvedTorn<3> solved(mesh, 1, model, {}, solved_by<3>(SolverType::direct, method));
     EXPECT_NEAR(solved.flow.well(0).pressure.value() /
                     bore_pressure_in_rectangle({1, 1}, {0.45, 0.6}, 1e-4, false),
