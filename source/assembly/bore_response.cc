@@ -78,11 +78,11 @@ private:
   void trace_path() {
     const BorePiece<dim> &first = all.all[bore.front()];
     const BorePiece<dim> &last = all.all[bore.back()];
-    const std::vector<Point<dim>> corners = path_of(well);
+    const auto segments = segments_of(well);
     ends = {first.span().from, last.span().to};
     for (unsigned int s = first.segment; s <= last.segment; ++s)
-      path.push_back({frame(s == first.segment ? ends[0] : corners[s]),
-                      frame(s == last.segment ? ends[1] : corners[s + 1])});
+      path.push_back({frame(s == first.segment ? ends[0] : segments[s][0]),
+                      frame(s == last.segment ? ends[1] : segments[s][1])});
     sources = path;
   }
 
@@ -134,7 +134,7 @@ private:
     data.communicator.reduce(is_inside, MPI_MAX);
     for (std::size_t i = 0; i < images.size(); ++i)
       if (is_inside[i] == 0)
-        sources.push_back(images[i]);
+        add_joined(images[i], sources);
   }
 
   double pressure(const Point<dim> &y, double radius) const {
@@ -407,10 +407,10 @@ void find_bore_responses(const Discretization<dim> &discretization,
   for (unsigned int i = 0; i < pieces.all.size(); ++i)
     bores[pieces.all[i].well].push_back(i);
   for (auto &[well, bore] : bores) {
-    const std::vector<Point<dim>> corners = path_of(discretization.model.wells[well]);
+    const auto segments = segments_of(discretization.model.wells[well]);
     const auto place = [&](unsigned int i) {
       const BorePiece<dim> &piece = pieces.all[i];
-      return std::tuple(piece.segment, piece.center().distance(corners[piece.segment]),
+      return std::tuple(piece.segment, piece.center().distance(segments[piece.segment][0]),
                         piece.mobility);
     };
     std::sort(bore.begin(), bore.end(),

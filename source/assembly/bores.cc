@@ -76,12 +76,9 @@ std::vector<double> Bores<dim>::drawdowns(const CellScaling &scaling, const doub
                                           Data with, std::vector<double> &pressures) const {
   const bool has_data = with == Data::included;
   const auto nothing = [](unsigned int) { return 0.; };
-  // A bore holds the mixture that its pieces would give.
-  std::vector<double> densities(model.wells.size(), 0.);
-  if (has_data && model.gravity.norm() > 0)
-    densities = means(
-        scaling, [&](unsigned int k) { return scaling.density(owned(k).cell, model.density); },
-        nothing);
+  std::vector<double> densities(model.wells.size(), has_data ? model.density : 0.);
+  if (has_data && !scaling.bore_densities.empty())
+    densities = scaling.bore_densities;
 
   // The level of the pressure is taken off first, and P is found in two parts, so no digit is lost.
   std::vector<double> levels(stiffenings.size(), 0.), rest(levels), differences(data.dofs_per_cell);
@@ -120,8 +117,10 @@ void Bores<dim>::apply(const CellScaling &scaling, const Sweep &sweep) const {
   for (unsigned int k = 0; k < drops.size(); ++k) {
     const BorePiece<dim> &piece = owned(k);
     const unsigned int *volumes = data.volumes_of(piece.cell);
+    const auto shares = scaled_shares(k, scaling);
+    const double outflow = conductance(k, scaling) * drops[k];
     for (unsigned int v = 0; v < data.reference.n_vertices() && sweep.outflows != nullptr; ++v)
-      sweep.outflows[volumes[v]] += piece.shares[v] * conductance(k, scaling) * drops[k];
+      sweep.outflows[volumes[v]] += shares[v] * outflow;
     drops[k] *= stiffenings[k];
     for (unsigned int v = 0; v < data.reference.n_vertices() && sweep.multiplier != nullptr; ++v)
       drops[k] += piece.shares[v] * sweep.multiplier[volumes[v]];
@@ -145,18 +144,28 @@ BoreFlow Bores<dim>::flow(const CellScaling &scaling, const double *pressure, Da
   for (unsigned int k = 0; k < drops.size(); ++k)
     flow.outflows[pieces->first_owned + k] = conductance(k, scaling) * drops[k];
   data.communicator.reduce(flow.outflows, MPI_SUM);
+  // A rank without cells has no factors.
+  if (data.communicator.any(!scaling.volume_factors.empty())) {
+    flow.shares.resize(conductances.size() << dim, 0.);
+    for (unsigned int k = 0; k < drops.size(); ++k)
+      std::copy_n(scaled_shares(k, scaling).begin(), 1U << dim,
+                  &flow.shares[std::size_t{pieces->first_owned + k} << dim]);
+    data.communicator.reduce(flow.shares, MPI_SUM);
+  }
   return flow;
 }
 
 template <int dim>
-std::vector<WellShare> Bores<dim>::shares_of(const std::vector<double> &outflows) const {
+std::vector<WellShare> Bores<dim>::shares_of(const BoreFlow &flow) const {
   std::vector<WellShare> shares;
-  for (std::size_t i = 0; i < outflows.size(); ++i)
-    for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
-      if (const BorePiece<dim> &piece = pieces->all[i];
-          piece.shares[v] * outflows[i] != 0 && data.volumes->in_local_range(piece.volumes[v]))
-        shares.push_back({piece.well, data.volumes->global_to_local(piece.volumes[v]),
-                          -piece.shares[v] * outflows[i]});
+  for (std::size_t i = 0; i < flow.outflows.size(); ++i)
+    for (unsigned int v = 0; v < data.reference.n_vertices(); ++v) {
+      const BorePiece<dim> &piece = pieces->all[i];
+      const double rate =
+          -(flow.shares.empty() ? piece.shares[v] : flow.shares[(i << dim) + v]) * flow.outflows[i];
+      if (rate != 0 && data.volumes->in_local_range(piece.volumes[v]))
+        shares.push_back({piece.well, data.volumes->global_to_local(piece.volumes[v]), rate});
+    }
   return shares;
 }
 

@@ -12,6 +12,8 @@ namespace dualflux::internal {
 /// The rates from the rock into all pieces, and the pressures by well. All ranks have the same.
 struct BoreFlow {
   std::vector<double> outflows, pressures;
+  /// By piece and vertex; empty if they are those of the pieces.
+  std::vector<double> shares = {};
 };
 
 /// The bores of a model under given controls, as a term of the system.
@@ -38,7 +40,7 @@ public:
   BoreFlow flow(const CellScaling &scaling, const double *pressure, Data with) const;
 
   /// What the owned volumes get from such rates.
-  std::vector<WellShare> shares_of(const std::vector<double> &outflows) const;
+  std::vector<WellShare> shares_of(const BoreFlow &flow) const;
 
   /// W of all pieces, with the scaling.
   std::vector<double> scaled_conductances(const CellScaling &scaling) const;
@@ -75,7 +77,23 @@ public:
 private:
   const BorePiece<dim> &owned(unsigned int k) const { return pieces->all[pieces->first_owned + k]; }
   double conductance(unsigned int k, const CellScaling &scaling) const {
-    return conductances[pieces->first_owned + k] * scaling.factor(owned(k).cell);
+    return conductances[pieces->first_owned + k] * factor(k, scaling);
+  }
+  double factor(unsigned int k, const CellScaling &scaling) const {
+    if (scaling.volume_factors.empty())
+      return scaling.factor(owned(k).cell);
+    double sum = 0;
+    for (unsigned int v = 0; v < data.reference.n_vertices(); ++v)
+      sum += owned(k).shares[v] * scaling.volume_factors[data.volumes_of(owned(k).cell)[v]];
+    return sum;
+  }
+  std::array<double, 1U << dim> scaled_shares(unsigned int k, const CellScaling &scaling) const {
+    std::array<double, 1U << dim> shares = owned(k).shares;
+    const double mean = factor(k, scaling);
+    for (unsigned int v = 0; v < data.reference.n_vertices() && !scaling.volume_factors.empty();
+         ++v)
+      shares[v] *= scaling.volume_factors[data.volumes_of(owned(k).cell)[v]] / mean;
+    return shares;
   }
   bool is_at_rate(unsigned int well) const { return controls[well] != WellControl::pressure; }
 

@@ -121,7 +121,7 @@ std::vector<double> Discretization<dim>::volume_rates(const Withdrawals &withdra
   for (std::size_t v = 0; v < withdrawals.stored.size(); ++v)
     rates[v] -= withdrawals.stored[v];
   if (bores)
-    for (const WellShare &share : bores->shares_of(withdrawals.bores.outflows))
+    for (const WellShare &share : bores->shares_of(withdrawals.bores))
       rates[share.volume] += share.rate;
   return rates;
 }

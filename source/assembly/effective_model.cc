@@ -54,7 +54,7 @@ FlowModel<dim> effective_model(const DualData<dim> &data, FlowModel<dim> model) 
 template <int dim>
 FlowModel<dim> with_rock_of(const FlowModel<dim> &model, FlowModel<dim> changed) {
   const auto lies_alike = [](const Well<dim> &a, const Well<dim> &b) {
-    return a.radius == b.radius && path_of(a) == path_of(b);
+    return a.radius == b.radius && segments_of(a) == segments_of(b);
   };
   const auto has_same_id = [](const BoundaryValue<dim> &a, const BoundaryValue<dim> &b) {
     return a.id == b.id;

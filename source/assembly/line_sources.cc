@@ -143,6 +143,23 @@ std::vector<LineSource<dim>> images_of(const std::vector<LineSource<dim>> &path,
   return images;
 }
 
+template <int dim>
+void add_joined(const LineSource<dim> &source, std::vector<LineSource<dim>> &sources) {
+  const double tolerance = 1e-6 * source.from.distance(source.to);
+  for (std::size_t back = 1; dim == 3 && back <= std::min(sources.size(), 2 * max_images_per_run);
+       ++back)
+    if (LineSource<dim> &known = sources[sources.size() - back];
+        known.strength == source.strength && known.to.distance(source.from) < tolerance &&
+        LineSource<dim>{known.from, source.to}.nearest_to(source.from).distance(source.from) <
+            tolerance) {
+      known.to = source.to;
+      return;
+    }
+  sources.push_back(source);
+}
+
+template void add_joined(const LineSource<2> &, std::vector<LineSource<2>> &);
+template void add_joined(const LineSource<3> &, std::vector<LineSource<3>> &);
 template struct IsotropicFrame<2>;
 template struct IsotropicFrame<3>;
 template struct LineSource<2>;

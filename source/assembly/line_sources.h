@@ -57,4 +57,8 @@ template <int dim>
 std::vector<LineSource<dim>> images_of(const std::vector<LineSource<dim>> &path,
                                        const std::vector<Mirror<dim>> &walls, double width);
 
+/// Adds a source, or lengthens one of the last by it. The images of a long bore are then few.
+template <int dim>
+void add_joined(const LineSource<dim> &source, std::vector<LineSource<dim>> &sources);
+
 } // namespace dualflux::internal

@@ -31,6 +31,12 @@ struct CellScaling {
   /// The same for the multiplier.
   std::shared_ptr<const DistributedVector> stored_multiplier = nullptr;
 
+  /// By well. Empty stands for the model's density.
+  std::vector<double> bore_densities = {};
+  /// By owned and ghost volume. If there are any, they replace the cells' factors in bores, and
+  /// each volume has a share by its own.
+  std::vector<double> volume_factors = {};
+
   double factor(unsigned int cell) const {
     return mobility_factors.empty() ? 1. : mobility_factors[cell];
   }

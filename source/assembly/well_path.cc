@@ -67,21 +67,10 @@ private:
 } // namespace
 
 template <int dim>
-std::vector<Point<dim>> path_of(const Well<dim> &well) {
-  std::vector<Point<dim>> path = {well.position};
-  if (well.end)
-    path.push_back(*well.end);
-  path.insert(path.end(), well.further_points.begin(), well.further_points.end());
-  path.erase(std::unique(path.begin(), path.end()), path.end());
-  return path;
-}
-
-template <int dim>
 void check_well(const Well<dim> &well) {
-  const std::vector<Point<dim>> path = path_of(well);
-  double sum = well.rate;
-  for (const Point<dim> &point : path)
-    sum += point.norm();
+  double sum = well.rate + well.position.norm();
+  for (const auto &[from, to] : segments_of(well))
+    sum += from.norm() + to.norm();
   const std::string name = "well '" + well.name + "'";
   if (!std::isfinite(sum))
     refuse("The rate or position of ", name, " is not a finite number. Correct it.");
@@ -95,7 +84,12 @@ void check_well(const Well<dim> &well) {
   if (well.pressure && (well.rate != 0 || well.pressure_limit))
     refuse("The pressure of ", name,
            " is given beside a rate or a limit. Give a pressure alone, or a rate with a limit.");
-  if (is_bore(well) && (path.size() > 1) != (dim == 3))
+  if (!well.intervals.empty() && (!is_bore(well) || well.end || !well.further_points.empty() ||
+                                  std::any_of(well.intervals.begin(), well.intervals.end(),
+                                              [](const auto &ends) { return ends[0] == ends[1]; })))
+    refuse("The intervals of ", name,
+           " need a radius, a length, and no path beside them. Correct them.");
+  if (is_bore(well) && is_point(well) == (dim == 3))
     refuse("The bore of ", name,
            dim == 2 ? " has an end, but in 2D a bore is a point. Remove the end, or the radius."
                     : " is a point, but in 3D a bore is a path. Give its other end.");
@@ -115,16 +109,17 @@ std::vector<std::pair<Point<dim>, double>> WellSpan<dim>::gauss_points(unsigned 
 template <int dim>
 std::vector<WellSpan<dim>> cut_path(const DualData<dim> &data, const PointLocator<dim> &locator,
                                     const Well<dim> &well) {
-  const std::vector<Point<dim>> path = path_of(well);
-  if (path.size() == 1)
-    return {{0, path[0], path[0]}};
+  if (is_point(well))
+    return {{0, well.position, well.position}};
+  const auto segments = segments_of(well);
   std::vector<WellSpan<dim>> spans;
-  for (unsigned int s = 0; s + 1 < path.size(); ++s) {
-    auto cuts = data.communicator.all_gather(
-        SegmentCutter<dim>(locator, path[s], path[s + 1]).local_cuts());
+  for (unsigned int s = 0; s < segments.size(); ++s) {
+    const std::array<Point<dim>, 2> &ends = segments[s];
+    auto cuts =
+        data.communicator.all_gather(SegmentCutter<dim>(locator, ends[0], ends[1]).local_cuts());
     cuts.insert(cuts.end(), {0., 1.});
     std::sort(cuts.begin(), cuts.end());
-    const auto at = [&](double t) { return path[s] + t * (path[s + 1] - path[s]); };
+    const auto at = [&](double t) { return ends[0] + t * (ends[1] - ends[0]); };
     for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
       // Shorter pieces are only the tolerance of the point search.
       if (cuts[i + 1] - cuts[i] > 1e-8 && at(cuts[i]) != at(cuts[i + 1]))
@@ -144,7 +139,6 @@ SymmetricTensor<2, dim> mobility_at_well(const DualData<dim> &data, const FlowMo
 #define DUALFLUX_INSTANTIATE(dim)                                                                  \
   template struct WellSpan<dim>;                                                                   \
   template void check_well(const Well<dim> &);                                                     \
-  template std::vector<Point<dim>> path_of(const Well<dim> &);                                     \
   template std::vector<WellSpan<dim>> cut_path(const DualData<dim> &, const PointLocator<dim> &,   \
                                                const Well<dim> &);                                 \
   template SymmetricTensor<2, dim> mobility_at_well(const DualData<dim> &, const FlowModel<dim> &, \

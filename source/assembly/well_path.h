@@ -18,9 +18,27 @@ bool is_bore(const Well<dim> &well) {
 template <int dim>
 void check_well(const Well<dim> &well);
 
-/// The corners of its path, none the same as the one before.
+/// The ends of its straight parts, which have a length unless the well is one point.
 template <int dim>
-std::vector<Point<dim>> path_of(const Well<dim> &well);
+std::vector<std::array<Point<dim>, 2>> segments_of(const Well<dim> &well) {
+  if (!well.intervals.empty())
+    return well.intervals;
+  std::vector<Point<dim>> path = {well.position};
+  if (well.end)
+    path.push_back(*well.end);
+  path.insert(path.end(), well.further_points.begin(), well.further_points.end());
+  path.erase(std::unique(path.begin(), path.end()), path.end());
+  std::vector<std::array<Point<dim>, 2>> segments(std::max<std::size_t>(path.size() - 1, 1));
+  for (std::size_t s = 0; s < segments.size(); ++s)
+    segments[s] = {path[s], path[std::min(s + 1, path.size() - 1)]};
+  return segments;
+}
+
+template <int dim>
+bool is_point(const Well<dim> &well) {
+  const std::array<Point<dim>, 2> first = segments_of(well)[0];
+  return first[0] == first[1];
+}
 
 /// A straight part of a well that stays within each sub-cell that it meets, or a point.
 template <int dim>

@@ -22,11 +22,9 @@ constexpr int levels_at_wells = 3;
 
 template <int dim>
 bool is_near(const Well<dim> &well, const CellIterator<dim> &cell) {
-  const std::vector<Point<dim>> path = path_of(well);
-  for (std::size_t s = 0; s < path.size(); ++s)
-    if (LineSource<dim>{path[s], path[std::min(s + 1, path.size() - 1)]}
-            .nearest_to(cell->center())
-            .distance(cell->center()) < 2 * cell->diameter())
+  for (const auto &[from, to] : segments_of(well))
+    if (LineSource<dim>{from, to}.nearest_to(cell->center()).distance(cell->center()) <
+        2 * cell->diameter())
       return true;
   return false;
 }

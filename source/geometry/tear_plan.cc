@@ -45,6 +45,9 @@ TearPlan<dim>::TearPlan(const dealii::Triangulation<dim> &triangulation,
     mobilities.reserve(cells.size());
     for (const auto &cell : cells)
       mobilities.push_back(mobility.value(cell, cell->center()));
+    for (unsigned int c = 0; c < cells.size() && options.region && options.tear == Tear::contrasts;
+         ++c)
+      regions.push_back(options.region(cells[c]));
     if (options.interior_boundary)
       find_interior_boundaries(options);
     if (options.resistance || options.connections) {
@@ -223,6 +226,7 @@ void TearPlan<dim>::find_facing_resistances(const Options &options) {
 
 template <int dim>
 bool TearPlan<dim>::has_contrast(Range<Corner> corners, double contrast) const {
+
   for (std::size_t i = 1; i < corners.size(); ++i)
     for (std::size_t j = 0; j < i; ++j) {
       const auto &a = mobilities[corners[i].cell];
@@ -256,7 +260,8 @@ std::vector<unsigned int> TearPlan<dim>::join_neighbors(Range<Corner> corners,
       AssertIndexRange(j, corners.size());
       if (is_parted(cell, face))
         barriers.emplace_back(i, j);
-      else if (!is_contrast || is_same_rock(mobilities[cell], mobilities[other]))
+      else if ((!is_contrast || is_same_rock(mobilities[cell], mobilities[other])) &&
+               (regions.empty() || regions[cell] == regions[other]))
         groups.unite(i, j);
     }
   // At the rim of a barrier its two sides would be joined round the rim, so nothing is.
@@ -273,7 +278,11 @@ template <int dim>
 void TearPlan<dim>::tear_vertex(Range<Corner> corners, const Options &options) {
   const bool is_contrast =
       options.tear == Tear::contrasts && has_contrast(corners, options.contrast);
-  bool is_torn = is_contrast;
+  const bool parts_regions =
+      !regions.empty() && std::any_of(corners.begin(), corners.end(), [&](const Corner &corner) {
+        return regions[corner.cell] != regions[corners[0].cell];
+      });
+  bool is_torn = is_contrast || parts_regions;
   // Hanging faces are seams, so their vertices are torn as a barrier's are.
   for (const Corner &corner : corners) {
     const int level = cells[corner.cell]->level();
@@ -312,7 +321,7 @@ void TearPlan<dim>::tear_vertex(Range<Corner> corners, const Options &options) {
     n_copies += is_counted_here && groups[i] == i ? 1 : 0;
   }
   n_vertices += is_counted_here ? 1 : 0;
-  n_contrasts += is_counted_here && is_contrast ? 1 : 0;
+  n_contrasts += is_counted_here && (is_contrast || parts_regions) ? 1 : 0;
 }
 
 template <int dim>

@@ -104,6 +104,8 @@ private:
 
   std::vector<std::uint64_t> copies;
   std::vector<double> resistances;
+  /// By cell; empty if the options have none.
+  std::vector<unsigned int> regions;
   /// By active cell index, if the triangulation is a shared one with overlaps or links.
   std::vector<dealii::types::subdomain_id> owners;
   /// For the vertices of overlaps that resist, a bit for each side of them that has the vertex.

@@ -4,6 +4,8 @@
 
 #include "flows.h"
 
+#include <dualflux/fields/flow_budget.h>
+
 #include <array>
 #include <cmath>
 

@@ -46,7 +46,7 @@ TEST(FieldForms, SourceMayBeGivenByCell) {
     EXPECT_LT(ConservativeVelocity<2>(solved.flow).error_bound().value(), 1e-6);
   }
   model.outflows = {{2, model.source}};
-  expect_refusal("Only the source", [&] { Solved<2>(mesh, 1, model); });
+  expect_refusal("Only a source", [&] { Solved<2>(mesh, 1, model); });
 }
 
 } // namespace

@@ -34,6 +34,9 @@ struct Well {
   std::optional<double> pressure = std::nullopt;
   /// With a rate: the bore stays at this pressure when the rate would take it further.
   std::optional<double> pressure_limit = std::nullopt;
+  /// In place of a path: the straight parts of a bore in 3D, which need not touch. #position is
+  /// then only where its pressure is taken.
+  std::vector<std::array<dealii::Point<dim>, 2>> intervals = {};
 };
 
 /// Data on all faces of one boundary id.

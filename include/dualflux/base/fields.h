@@ -46,8 +46,9 @@ public:
   static ScalarField of_cell_and_position(
       std::function<double(const CellIterator<dim> &, const dealii::Point<dim> &)> function) {
     ScalarField field([](const dealii::Point<dim> &) -> double {
-      throw InputError("Only the source, the storage and a skin may be a ScalarField::of_cell(). "
-                       "Give boundary values and other fields as functions of position.");
+      throw InputError(
+          "Only a source, storage, skin or initial value may be a ScalarField::of_cell(). "
+          "Give boundary values and other fields as functions of position.");
     });
     field.evaluate_on_cell = std::move(function);
     return field;

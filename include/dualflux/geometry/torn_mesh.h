@@ -73,6 +73,10 @@ public:
     std::function<std::optional<dealii::types::boundary_id>(const CellIterator<dim> &,
                                                             unsigned int face)>
         interior_boundary = nullptr;
+
+    /// With Tear::contrasts, cells with different numbers are torn apart too, such as those of
+    /// TransportModel::rock_type.
+    std::function<unsigned int(const CellIterator<dim> &)> region = nullptr;
   };
 
   /// For cells with straight edges. The triangulation may be serial or parallel, and must stay
