@@ -30,6 +30,26 @@ CellConductances<dim>::CellConductances(const Discretization<dim> &discretizatio
   });
 }
 
+template <int dim>
+std::vector<double>
+CellConductances<dim>::by_face(const Discretization<dim> &discretization) const {
+  const DualData<dim> &data = discretization.data;
+  std::vector<double> sums(data.faces.size(), 0.);
+  LocalTerm term;
+  for (const TermList *terms : discretization.terms)
+    for (unsigned int index = 0;
+         index < terms->size() && terms->has_stiffness() && !terms->is_exchange(); ++index) {
+      terms->describe(index, term);
+      const LinkValues of_links =
+          term.n_cells == 1 ? along_edges(term.cells[0]) : terms->jump_conductances(index, {});
+      for (unsigned int l = 0; l < term.n_links; ++l)
+        if (term.links[l].face != no_index)
+          sums[term.links[l].face] += of_links[l];
+    }
+  data.sum_over_ranks(sums);
+  return sums;
+}
+
 template class CellConductances<2>;
 template class CellConductances<3>;
 

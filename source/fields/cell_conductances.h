@@ -26,6 +26,9 @@ public:
     return face_shapes[face] * metrics[cell];
   }
 
+  /// Of each face of the dual mesh, with the seams'. Collective.
+  std::vector<double> by_face(const Discretization<dim> &discretization) const;
+
 private:
   /// The pulled-back mobilities.
   std::vector<SymmetricTensor<2, dim>> metrics;

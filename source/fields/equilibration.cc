@@ -10,24 +10,6 @@ Equilibration<dim>::Equilibration(std::shared_ptr<const Discretization<dim>> sha
 }
 
 template <int dim>
-std::vector<double> Equilibration<dim>::face_conductances() const {
-  std::vector<double> sums(data.faces.size(), 0.);
-  LocalTerm term;
-  for (const TermList *terms : discretization->terms)
-    for (unsigned int index = 0;
-         index < terms->size() && terms->has_stiffness() && !terms->is_exchange(); ++index) {
-      terms->describe(index, term);
-      const LinkValues of_links = term.n_cells == 1 ? conductances.along_edges(term.cells[0])
-                                                    : terms->jump_conductances(index, {});
-      for (unsigned int l = 0; l < term.n_links; ++l)
-        if (term.links[l].face != no_index)
-          sums[term.links[l].face] += of_links[l];
-    }
-  data.sum_over_ranks(sums);
-  return sums;
-}
-
-template <int dim>
 void Equilibration<dim>::add_terms(const FlowState<dim> &state, const DistributedVector &pressure,
                                    Data with, std::vector<double> &lacking) const {
   const CellScaling &scaling = state.scaling;

@@ -25,9 +25,6 @@ public:
   /// Takes a state on the same rock, with the fluxes of its pressure's gradient. Collective.
   void apply(FlowState<dim> &state) const;
 
-  /// Two-point conductances, by face. Collective.
-  std::vector<double> face_conductances() const;
-
   const CellConductances<dim> conductances;
 
 private:

@@ -9,10 +9,9 @@ namespace dualflux::internal {
 template <int dim>
 FlowSolver<dim>::FlowSolver(std::shared_ptr<const Discretization<dim>> discretization,
                             const SolveOptions &options)
-    : with_multipliers(options.with_multipliers), equilibrates(options.equilibrates),
-      multigrid(options.iteration.multigrid), system(std::move(discretization)), data(system.data),
+    : options(options), system(std::move(discretization)), data(system.data),
       driver(system.discretization->shared_data, options) {
-  if (equilibrates && data.has_chosen_volumes)
+  if (options.equilibrates && data.has_chosen_volumes)
     refuse("Equilibrated fluxes balance every vertex volume. Leave out the chosen control volumes, "
            "or use the conservative method.");
 }
@@ -21,8 +20,10 @@ template <int dim>
 void FlowSolver<dim>::set_discretization(
     std::shared_ptr<const Discretization<dim>> discretization) {
   Assert(&discretization->data == &data, dealii::ExcMessage("The dual mesh must stay the same."));
-  if (discretization->cells != system.discretization->cells)
+  if (discretization->cells != system.discretization->cells) {
     balancer.reset();
+    box.reset();
+  }
   system.discretization = std::move(discretization);
 }
 
@@ -30,20 +31,19 @@ template <int dim>
 void FlowSolver<dim>::forget() {
   driver.forget_solution();
   driver.forget_preconditioner();
+  if (box)
+    box->forget();
   is_fresh = true;
 }
 
 template <int dim>
-void FlowSolver<dim>::solve_under_controls(const SystemVector *guess) {
+void FlowSolver<dim>::solve_under_controls(const std::function<void()> &solve_once) {
   constexpr std::size_t rounds_before_cycles = 8;
   for (std::size_t round = 0;; ++round) {
     // So the result does not depend on the controls that it began with.
     if (is_fresh)
       forget();
-    if (guess != nullptr)
-      driver.start_from(*guess);
-    driver.prepare_and_solve(*this, system);
-    iterations += driver.n_iterations();
+    solve_once();
     const std::vector<WellControl> next = next_controls(*state, round >= rounds_before_cycles);
     if (next == system.discretization->controls())
       break;
@@ -63,17 +63,42 @@ std::shared_ptr<const FlowState<dim>> FlowSolver<dim>::solve(const CellScaling &
   system.discretization->integrate_stiffness();
   system.scaling = scaling;
   iterations = 0;
-  solve_under_controls(guess);
+  solve_under_controls([&] {
+    if (guess != nullptr)
+      driver.start_from(*guess);
+    driver.prepare_and_solve(*this, system);
+    iterations += driver.n_iterations();
+  });
   // The second pass removes the rounding of the first.
-  for (unsigned int pass = 0; pass < 2 && equilibrates && system.discretization->has_exchange();
-       ++pass)
+  for (unsigned int pass = 0;
+       pass < 2 && options.equilibrates && system.discretization->has_exchange(); ++pass)
     add_to_state(balancing_levels(*state));
   take_rounded_pressure();
-  if (equilibrates)
+  if (options.equilibrates)
     equilibrate();
   state->pressure.zero_out_ghost_values();
   state->multiplier = driver.solution().block(1);
   null_space().normalize(state->pressure, state->multiplier);
+  return std::exchange(state, nullptr);
+}
+
+template <int dim>
+std::shared_ptr<const FlowState<dim>>
+FlowSolver<dim>::solve(const CellScaling &scaling, const VolumeFluids &fluids, double tolerance) {
+  data.check_unchanged();
+  if (!box)
+    box = std::make_unique<BoxSolver<dim>>(system.discretization, options);
+  box->fluxes.set_fluids(fluids);
+  system.scaling = scaling;
+  iterations = 0;
+  solve_under_controls([&] {
+    state = box->solve(system, tolerance);
+    iterations += box->type == SolverType::iterative ? box->n_iterations : 0;
+  });
+  state->pressure.zero_out_ghost_values();
+  state->multiplier.zero_out_ghost_values();
+  null_space().normalize(state->pressure, state->multiplier);
+  state->take_outflows_as_reactions();
   return std::exchange(state, nullptr);
 }
 
@@ -96,24 +121,10 @@ void FlowSolver<dim>::take_rounded_pressure() {
 template <int dim>
 void FlowSolver<dim>::equilibrate() {
   if (!balancer)
-    balancer = std::make_unique<FluxBalancer<dim>>(system.discretization, driver.type(),
-                                                   driver.may_fall_back(), multigrid);
+    balancer = std::make_unique<FluxBalancer<dim>>(
+        system.discretization, driver.type(), driver.may_fall_back(), options.iteration.multigrid);
   balancer->equilibration.apply(*state);
   iterations += balancer->close(*state);
-}
-
-/// The middle of the given pressures.
-template <int dim>
-std::vector<double> FlowSolver<dim>::levels() const {
-  DistributedVector given(data.dofs);
-  data.distribute(given, false);
-  const PressureRanges ranges =
-      given_pressure_ranges(*system.discretization, given, system.scaling);
-  std::vector<double> middles;
-  for (std::size_t part = 0; part < ranges.lowest.size(); ++part)
-    middles.push_back(
-        std::isfinite(ranges.lowest[part]) ? (ranges.lowest[part] + ranges.highest[part]) / 2 : 0.);
-  return middles;
 }
 
 template <int dim>
@@ -143,7 +154,7 @@ std::vector<MatrixEntry> FlowSolver<dim>::entries() const {
     for_each_stiffness_block(system, *terms, [&](const LocalBlock &block) {
       for_each_entry(block, [&](const MatrixEntry &entry) { all.push_back(entry); });
     });
-    if (with_multipliers)
+    if (options.with_multipliers)
       for_each_flux_block(system, *terms, [&](const LocalBlock &block) {
         for_each_entry(block, [&](const MatrixEntry &entry) {
           all.push_back({offset + entry.row, entry.column, entry.value});
@@ -152,7 +163,7 @@ std::vector<MatrixEntry> FlowSolver<dim>::entries() const {
       });
   }
   if (system.discretization->bores)
-    system.discretization->bores->add_entries(system.scaling, with_multipliers, all);
+    system.discretization->bores->add_entries(system.scaling, options.with_multipliers, all);
   return all;
 }
 
@@ -167,7 +178,7 @@ std::vector<unsigned int> FlowSolver<dim>::eliminated_pairs() const {
 
 template <int dim>
 void FlowSolver<dim>::vmult(SystemVector &result, const SystemVector &x) const {
-  if (with_multipliers)
+  if (options.with_multipliers)
     return system.vmult(result, x);
   system.apply(&x.block(0), nullptr, &result.block(0), nullptr);
   result.block(1) = 0;
@@ -181,7 +192,7 @@ void FlowSolver<dim>::outflows(DistributedVector &result, const DistributedVecto
 template <int dim>
 void FlowSolver<dim>::residual(SystemVector &result, const SystemVector &x) const {
   system.residual(result, x);
-  if (!with_multipliers)
+  if (!options.with_multipliers)
     result.block(1) = 0;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fields/box_solver.h"
 #include "fields/flux_balancer.h"
 #include "solvers/solve_driver.h"
 
@@ -26,16 +27,22 @@ public:
   std::shared_ptr<const FlowState<dim>> solve(const CellScaling &scaling = {},
                                               const SystemVector *guess = nullptr);
 
+  /// The same with a fluid in each volume, for is_box_scheme(). The scaling serves the bores and
+  /// the output.
+  std::shared_ptr<const FlowState<dim>> solve(const CellScaling &scaling,
+                                              const VolumeFluids &fluids, double tolerance);
+
   /// Makes the next solve independent of the earlier ones, down to the last bit.
   void forget();
 
-  SolverType type() const { return driver.type(); }
+  SolverType type() const { return box ? box->type : driver.type(); }
+  const SolveOptions options;
   /// Of the last solve.
   unsigned int n_iterations() const { return iterations; }
 
 private:
   NullSpace<dim> null_space() const override { return {data, system.discretization->components}; }
-  std::vector<double> levels() const override;
+  std::vector<double> levels() const override { return middle_pressures(system); }
   std::vector<MatrixEntry> entries() const override;
   std::vector<unsigned int> eliminated_pairs() const override;
   void vmult(SystemVector &result, const SystemVector &x) const override;
@@ -46,17 +53,16 @@ private:
   double relative_to_flow(double rate) const override {
     return state->relative_to_throughput(rate);
   }
-  void solve_under_controls(const SystemVector *guess);
+  void solve_under_controls(const std::function<void()> &solve_once);
   void add_to_state(const DistributedVector &correction);
   void take_rounded_pressure();
   void equilibrate();
 
-  const bool with_multipliers, equilibrates;
-  const IterationSettings::Multigrid multigrid;
   SystemOperator<dim> system;
   const DualData<dim> &data;
   SolveDriver<dim> driver;
   std::unique_ptr<FluxBalancer<dim>> balancer;
+  std::unique_ptr<BoxSolver<dim>> box;
   unsigned int iterations = 0;
   bool is_fresh = false;
   /// The flow that the present solve is balancing.

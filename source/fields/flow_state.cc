@@ -65,15 +65,14 @@ double largest_gravity_flux(const SystemOperator<dim> &system) {
 
 template <int dim>
 FlowState<dim>::FlowState(const SystemOperator<dim> &system,
-                          const DistributedVector &owned_pressure)
+                          const DistributedVector &owned_pressure, double gravity_flux)
     : shared_discretization(system.discretization), discretization(*shared_discretization),
       data(system.data), scaling(system.scaling), pressure(data.dofs), multiplier(data.volumes),
       imbalance(data.volumes) {
   std::copy(owned_pressure.begin(), owned_pressure.end(), pressure.begin());
   pressure.update_ghost_values();
   multiplier.update_ghost_values();
-  if (discretization.model.gravity.norm() > 0)
-    least_throughput = 1e-3 * data.communicator.max(largest_gravity_flux(system));
+  least_throughput = 1e-3 * data.communicator.max(gravity_flux);
 
   const PressureRanges ranges = given_pressure_ranges(discretization, pressure, scaling);
   bool drives = data.has_periodicity || largest_magnitude(discretization.loads.carried) > 0 ||
@@ -86,9 +85,36 @@ FlowState<dim>::FlowState(const SystemOperator<dim> &system,
   for (unsigned int w = 0; discretization.bores && w < discretization.model.wells.size(); ++w)
     drives = drives || discretization.bores->given_rate(w) != 0;
   is_driven = data.communicator.any(drives);
-  fluxes = system.face_fluxes_as_given(pressure);
   withdrawals = system.withdrawals(pressure, Data::included);
+}
+
+template <int dim>
+FlowState<dim>::FlowState(const SystemOperator<dim> &system,
+                          const DistributedVector &owned_pressure)
+    : FlowState(system, owned_pressure,
+                system.discretization->model.gravity.norm() > 0 ? largest_gravity_flux(system)
+                                                                : 0.) {
+  fluxes = system.face_fluxes_as_given(pressure);
   evaluate_balance();
+}
+
+template <int dim>
+FlowState<dim>::FlowState(const SystemOperator<dim> &system,
+                          const DistributedVector &owned_pressure, std::vector<double> face_fluxes,
+                          double gravity_flux)
+    : FlowState(system, owned_pressure, gravity_flux) {
+  fluxes = std::move(face_fluxes);
+  evaluate_balance();
+}
+
+template <int dim>
+std::shared_ptr<FlowState<dim>> FlowState<dim>::clone() const {
+  auto copy = std::make_shared<FlowState>(*this);
+  for (const DistributedVector *vector : {&copy->pressure, &copy->multiplier, &copy->imbalance})
+    vector->update_ghost_values();
+  if (copy->lost_digits)
+    copy->lost_digits->update_ghost_values();
+  return copy;
 }
 
 template <int dim>
@@ -136,10 +162,19 @@ void FlowState<dim>::evaluate_balance() {
 }
 
 template <int dim>
+void FlowState<dim>::take_outflows_as_reactions() {
+  std::vector<double> &rates = reactions.emplace(discretization.boundary_ids.size(), 0.);
+  for (std::size_t b = 0; b < rates.size(); ++b)
+    data.for_each_boundary_face(discretization.boundary_ids[b],
+                                [&](unsigned int f) { rates[b] += fluxes[f]; });
+  data.communicator.reduce(rates, MPI_SUM);
+}
+
+template <int dim>
 std::vector<WellShare> FlowState<dim>::well_shares() const {
   std::vector<WellShare> shares;
   if (discretization.bores)
-    shares = discretization.bores->shares_of(withdrawals.bores.outflows);
+    shares = discretization.bores->shares_of(withdrawals.bores);
   shares.insert(shares.end(), discretization.loads.wells.begin(), discretization.loads.wells.end());
   return shares;
 }

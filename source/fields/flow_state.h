@@ -12,8 +12,19 @@ struct FlowState {
   /// The flow of a pressure whose constrained entries are set. λ is zero. Collective.
   FlowState(const SystemOperator<dim> &system, const DistributedVector &owned_pressure);
 
+  /// The same with fluxes that the caller has found, and the largest that gravity drives through a
+  /// face on this rank. Collective.
+  FlowState(const SystemOperator<dim> &system, const DistributedVector &owned_pressure,
+            std::vector<double> face_fluxes, double gravity_flux);
+
   /// Closes the balance at given pressures in `fluxes`, and finds what follows. Collective.
   void evaluate_balance();
+
+  /// With its ghost entries, which a plain copy lacks. Collective.
+  std::shared_ptr<FlowState> clone() const;
+
+  /// For fluxes that no equation of the pressure stands behind. Collective.
+  void take_outflows_as_reactions();
 
   /// Writes what the volumes' outflows lack, and returns the largest relative imbalance.
   double read_deficit(DistributedVector &deficit) const {
@@ -60,6 +71,9 @@ private:
   /// The throughput when only gravity acts.
   double least_throughput = 0;
   bool is_driven = true;
+
+  FlowState(const SystemOperator<dim> &system, const DistributedVector &owned_pressure,
+            double gravity_flux);
 };
 
 /// The lowest and highest given pressure in each component, those of leaks, bores and storage
@@ -71,6 +85,21 @@ template <int dim>
 PressureRanges given_pressure_ranges(const Discretization<dim> &discretization,
                                      const DistributedVector &pressure,
                                      const CellScaling &scaling = {});
+
+/// The middle of each of those ranges, or 0. Collective.
+template <int dim>
+std::vector<double> middle_pressures(const SystemOperator<dim> &system) {
+  const DualData<dim> &data = system.data;
+  DistributedVector given(data.dofs);
+  data.distribute(given, false);
+  const PressureRanges ranges =
+      given_pressure_ranges(*system.discretization, given, system.scaling);
+  std::vector<double> middles;
+  for (std::size_t part = 0; part < ranges.lowest.size(); ++part)
+    middles.push_back(
+        std::isfinite(ranges.lowest[part]) ? (ranges.lowest[part] + ranges.highest[part]) / 2 : 0.);
+  return middles;
+}
 
 /// Shape values and reference gradients at fixed points, to evaluate a pressure cell by cell.
 template <int dim>

@@ -9,9 +9,9 @@ FluxBalancer<dim>::FluxBalancer(std::shared_ptr<const Discretization<dim>> share
                                 bool may_factorize, IterationSettings::Multigrid multigrid)
     : equilibration(shared), discretization(std::move(shared)), data(discretization->data),
       may_factorize(may_factorize), multigrid(multigrid),
-      closure(std::make_unique<FluxClosure<dim>>(data, discretization->rock_components,
-                                                 equilibration.face_conductances(), type,
-                                                 multigrid)),
+      closure(std::make_unique<FluxClosure<dim>>(
+          data, discretization->rock_components,
+          equilibration.conductances.by_face(*discretization), type, multigrid)),
       conductance_sum(
           sum_over_interior_faces([](unsigned int, double conductance) { return conductance; })) {}
 

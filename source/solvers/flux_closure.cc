@@ -1,5 +1,6 @@
 #include "solvers/flux_closure.h"
 
+#include "solvers/gathered_factors.h"
 #include "solvers/regular_rows.h"
 
 #include <deal.II/lac/solver_cg.h>
@@ -51,45 +52,10 @@ void FluxClosure<dim>::prepare_solver() {
     if (double &diagonal = rows.items[rows.starts[v]].weight; diagonal == 0)
       diagonal = 1;
   if (type == SolverType::direct)
-    factorize();
+    multigrid =
+        std::make_unique<GatheredFactors>(global_entries(rows, *data.volumes), *data.volumes);
   else
     multigrid = Multigrid::create(kind, rows, *data.volumes, dim);
-}
-
-template <int dim>
-void FluxClosure<dim>::factorize() {
-  std::vector<MatrixEntry> entries;
-  for (unsigned int v = 0; v < rows.size(); ++v)
-    for (const Weighted &entry : rows[v])
-      entries.push_back({data.volumes->local_to_global(v),
-                         data.volumes->local_to_global(entry.index), entry.weight});
-  entries = data.communicator.gather(std::move(entries));
-  data.communicator.together([&] {
-    const std::size_t n = data.communicator.rank() == 0 ? data.volumes->size() : 0;
-    if (!lu.factorize(std::move(entries), n, std::vector<int>(n, -1), false))
-      throw SolverError(
-          "The fluxes cannot be balanced. Lower the contrast in mobility below 1e15.");
-  });
-}
-
-template <int dim>
-void FluxClosure<dim>::solve_gathered(DistributedVector &potentials,
-                                      const DistributedVector &load) const {
-  // The ranks own the volumes in their order.
-  auto parts = data.communicator.template exchange<double>({{0U, {load.begin(), load.end()}}});
-  data.communicator.together([&] {
-    std::vector<double> all;
-    for (const auto &[rank, part] : parts)
-      all.insert(all.end(), part.begin(), part.end());
-    lu.solve(all);
-    const double *next = all.data();
-    for (auto &[rank, part] : parts) {
-      std::copy_n(next, part.size(), part.begin());
-      next += part.size();
-    }
-  });
-  const std::vector<double> mine = std::move(data.communicator.exchange(std::move(parts))[0]);
-  std::copy(mine.begin(), mine.end(), potentials.begin());
 }
 
 template <int dim>
@@ -109,16 +75,15 @@ unsigned int FluxClosure<dim>::add_fluxes(const DistributedVector &outflows, dou
                                           double harmless_drop, std::vector<double> &fluxes) {
   if (add_tree_fluxes(outflows, harmless_drop, fluxes))
     return 0;
-  if (!has_solver)
+  if (!multigrid)
     prepare_solver();
-  has_solver = true;
   constexpr unsigned int max_iterations = 200;
   DistributedVector load(outflows);
   load *= scale;
   DistributedVector potentials(data.volumes);
   dealii::ReductionControl control(max_iterations, 0., std::max(reduction, 1e-8), false, false);
-  if (!multigrid)
-    solve_gathered(potentials, load);
+  if (type == SolverType::direct)
+    multigrid->vmult(potentials, load);
   else
     try {
       dealii::PrimitiveVectorMemory<DistributedVector> memory;
@@ -132,7 +97,7 @@ unsigned int FluxClosure<dim>::add_fluxes(const DistributedVector &outflows, dou
     if (const auto &face = data.faces[f]; conductances[f] > 0)
       fluxes[f] += conductances[f] *
                    (potentials.local_element(face.inside) - potentials.local_element(face.outside));
-  return multigrid ? control.last_step() : 0;
+  return type != SolverType::direct ? control.last_step() : 0;
 }
 
 template class FluxClosure<2>;

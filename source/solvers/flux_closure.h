@@ -33,20 +33,17 @@ private:
   bool add_tree_fluxes(const DistributedVector &outflows, double harmless_drop,
                        std::vector<double> &fluxes) const;
   void prepare_solver();
-  void factorize();
-  void solve_gathered(DistributedVector &potentials, const DistributedVector &load) const;
 
   const DualData<dim> &data;
   const Components &components;
   const IterationSettings::Multigrid kind;
   const SpanningTree<dim> tree;
-  bool has_solver = false;
+
   /// The graph's Laplacian times #scale.
   Lists<Weighted> rows;
   double scale = 1;
-  /// Null for the direct solver.
+  /// Or the factors. Null until the tree has proved too rough.
   std::unique_ptr<Multigrid> multigrid;
-  SparseLu lu;
 };
 
 } // namespace dualflux::internal

@@ -68,11 +68,7 @@ bool run_cg(const Action<SystemVector> &matrix, const Action<SystemVector> &prec
 template <int dim>
 IterationSettings checked_for(const SystemOperator<dim> &system, bool with_multipliers,
                               IterationSettings settings) {
-  if (!dealii::Utilities::MPI::job_supports_mpi())
-    refuse("The iterative solver needs MPI, also on one rank. Create a "
-           "Utilities::MPI::MPI_InitFinalize object at the start of main().");
-  if (!(settings.tolerance > 0 && settings.tolerance < 1))
-    refuse("The solver tolerance is ", settings.tolerance, ". Give a value between 0 and 1.");
+  check_iteration(settings);
   const auto &data = system.data;
   if (needs_direct_solver(data, with_multipliers))
     refuse("The iterative solver takes at most ", max_iterated_regions,
@@ -82,6 +78,24 @@ IterationSettings checked_for(const SystemOperator<dim> &system, bool with_multi
 }
 
 } // namespace
+
+void check_iteration(const IterationSettings &settings) {
+  if (!dealii::Utilities::MPI::job_supports_mpi())
+    refuse("The iterative solver needs MPI, also on one rank. Create a "
+           "Utilities::MPI::MPI_InitFinalize object at the start of main().");
+  if (!(settings.tolerance > 0 && settings.tolerance < 1))
+    refuse("The solver tolerance is ", settings.tolerance, ". Give a value between 0 and 1.");
+}
+
+unsigned int reduce_residual(const LinearMap &matrix, const LinearMap &preconditioner,
+                             DistributedVector &x, const DistributedVector &load, double reduction,
+                             unsigned int max_iterations) {
+  dealii::ReductionControl control(max_iterations, 0., std::max(reduction, 1e-8), false, false);
+  x = 0;
+  run_gmres<DistributedVector>({matrix}, {preconditioner}, x, load, control, 4 * krylov_basis_size,
+                               true, {});
+  return control.last_step();
+}
 
 template <int dim>
 IterativeSolver<dim>::IterativeSolver(const SystemOperator<dim> &model, bool with_multipliers,
@@ -110,6 +124,7 @@ unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, System
   x = 0;
   unsigned int n_iterations = 0;
   double reached = 1;
+  double first_residual = 0;
   for (const unsigned int basis_size : {krylov_basis_size, 5 * krylov_basis_size}) {
     const bool is_first = basis_size == krylov_basis_size;
     const unsigned int done = n_iterations;
@@ -124,8 +139,12 @@ unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, System
             : run_gmres<SystemVector>(matrix, inverse, x, load, control, basis_size, false, count);
     n_iterations += control.last_step();
     reached = control.last_value() / size;
-    if (has_converged)
+    if (is_first)
+      first_residual = control.initial_value();
+    if (has_converged) {
+      wear.add(n_iterations, control.last_value() / first_residual);
       return n_iterations;
+    }
     if (n_iterations >= settings.max_iterations || !std::isfinite(reached))
       break;
   }
@@ -139,19 +158,18 @@ template <int dim>
 unsigned int
 IterativeSolver<dim>::restore_balance(const LinearSystem<dim> &system, DistributedVector &pressure,
                                       const DistributedVector &outflows, double reduction) const {
-  const Action<DistributedVector> balance = {
-      [&](DistributedVector &result, const DistributedVector &x) {
-        preconditioner.solve_balance(pressure, x);
-        system.outflows(result, pressure);
-      }};
-  const Action<DistributedVector> identity = {
-      [](DistributedVector &result, const DistributedVector &x) { result = x; }};
+  const LinearMap balance = [&](DistributedVector &result, const DistributedVector &x) {
+    preconditioner.solve_balance(pressure, x);
+    system.outflows(result, pressure);
+  };
+  const LinearMap identity = [](DistributedVector &result, const DistributedVector &x) {
+    result = x;
+  };
   DistributedVector x(outflows.get_partitioner());
-  dealii::ReductionControl control(max_balance_iterations, 0., std::max(reduction, 1e-8), false,
-                                   false);
-  run_gmres(balance, identity, x, outflows, control, 4 * krylov_basis_size, true, {});
+  const unsigned int n_iterations =
+      reduce_residual(balance, identity, x, outflows, reduction, max_balance_iterations);
   preconditioner.solve_balance(pressure, x);
-  return control.last_step();
+  return n_iterations;
 }
 
 template class IterativeSolver<2>;

@@ -2,6 +2,7 @@
 
 #include "solvers/block_preconditioner.h"
 #include "solvers/linear_system.h"
+#include "solvers/preconditioner_wear.h"
 
 namespace dualflux::internal {
 
@@ -13,6 +14,17 @@ template <int dim>
 bool needs_direct_solver(const DualData<dim> &data, bool with_multipliers) {
   return with_multipliers && data.has_chosen_volumes && data.n_multipliers > max_iterated_regions;
 }
+
+/// Refuses a bad tolerance, and a program without MPI.
+void check_iteration(const IterationSettings &settings);
+
+using LinearMap = std::function<void(DistributedVector &, const DistributedVector &)>;
+
+/// GMRES from x = 0, until the true residual has fallen by `reduction`. It may stop short, so the
+/// caller checks. Returns the iterations. Collective.
+unsigned int reduce_residual(const LinearMap &matrix, const LinearMap &preconditioner,
+                             DistributedVector &x, const DistributedVector &load, double reduction,
+                             unsigned int max_iterations);
 
 /// GMRES on the block system, and CG on Galerkin's. All calls are collective.
 template <int dim>
@@ -31,6 +43,9 @@ public:
   /// may stop short, so the caller checks. Returns the iterations.
   unsigned int restore_balance(const LinearSystem<dim> &system, DistributedVector &pressure,
                                const DistributedVector &outflows, double reduction) const;
+
+  /// The set-up takes about as long as 10 iterations, at degrees 1 and 2.
+  mutable PreconditionerWear wear{10};
 
 private:
   const bool is_definite;

@@ -14,9 +14,9 @@ constexpr GlobalIndex series_direct_limit = dim == 2 ? 3000 : 1000;
 template <int dim>
 constexpr GlobalIndex fallback_limit = dim == 2 ? 1000000 : 150000;
 
-/// The changes in a cell's mobility, and in the time step, after which the preconditioner is
-/// rebuilt.
-constexpr double stale_mobility_ratio = 1.3;
+/// Its iterations tell when a preconditioner is worn. Beyond these changes in a cell's mobility and
+/// in the time step it is rebuilt anyway, since it also measures the error.
+constexpr double stale_mobility_ratio = 10;
 constexpr double stale_step_ratio = 2.5;
 
 } // namespace
@@ -63,7 +63,8 @@ void SolveDriver<dim>::factorize(const LinearSystem<dim> &system) {
 template <int dim>
 void SolveDriver<dim>::precondition(const SystemOperator<dim> &model) {
   Assert(solver_type == SolverType::iterative, dealii::ExcInternalError());
-  if (iterative && is_prepared_for(model, stale_mobility_ratio, stale_step_ratio))
+  if (iterative && !iterative->wear.is_worn() &&
+      is_prepared_for(model, stale_mobility_ratio, stale_step_ratio))
     return;
   iterative.reset();
   iterative =
