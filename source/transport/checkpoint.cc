@@ -28,6 +28,13 @@ void for_each_word(State &state, std::uint64_t version, const Visitor &visit) {
   visit(totals.initially_stored);
   for (auto &control : state.controls)
     visit(control);
+  if (auto &coupling = state.coupling) {
+    for (auto *number : {&coupling->span, &coupling->buoyant_step, &coupling->segregation_rate,
+                         &coupling->misplaced, &coupling->moved})
+      visit(*number);
+    for (auto &cut : coupling->water_cuts)
+      visit(cut);
+  }
   for (auto *list : {&state.signature.sums, &state.signature.norms})
     for (auto &number : *list)
       visit(number);

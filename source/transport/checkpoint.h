@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/checkpoint_words.h"
+#include "transport/coupling_memory.h"
 #include "transport/problem_signature.h"
 
 namespace dualflux::internal {
@@ -17,6 +18,8 @@ struct Checkpoint {
   std::vector<double> outlet_fractions;
   /// Of the wells, if any has a bore.
   std::vector<std::uint64_t> controls;
+  /// With two phases.
+  std::optional<CouplingMemory> coupling;
   /// Only if format 1 was read. That has no signature, budget, fractions or initial volume, and
   /// the caller must check this instead.
   std::optional<std::uint64_t> old_fingerprint;

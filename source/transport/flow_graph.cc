@@ -1,5 +1,7 @@
 #include "transport/flow_graph.h"
 
+#include "transport/merged_volumes.h"
+
 namespace dualflux::internal {
 
 namespace {
@@ -28,36 +30,85 @@ Lists<FlowGraph::Opening> list_outlets(const FlowState<dim> &flow) {
 } // namespace
 
 template <int dim>
-FlowGraph::FlowGraph(const DualData<dim> &data, std::vector<double> pores)
-    : communicator(data.communicator), layout(data.volumes), pore_volumes(std::move(pores)),
-      outflows(pore_volumes.size(), 0.) {
-  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v) {
-    lengths.push_back(std::pow(data.volume_measures[v], 1. / dim));
-    for (const unsigned int f : data.volume_faces[v])
-      if (const auto &face = data.faces[f]; face.outside != no_index)
-        links.items.push_back({face.inside == v ? face.outside : face.inside, f, 0., 0.});
+FlowGraph::FlowGraph(const DualData<dim> &data, const std::vector<double> &pores,
+                     bool merges_volumes)
+    : communicator(data.communicator), layout(data.volumes),
+      leaders(find_leaders(data, merges_volumes)), centers(leaders.size()),
+      pore_volumes(pores.size(), 0.), outflows(pores.size(), 0.) {
+  std::vector<double> measures(pores.size(), 0.);
+  for (unsigned int v = 0; v < pores.size(); ++v) {
+    pore_volumes[leaders[v]] += pores[v];
+    measures[leaders[v]] += data.volume_measures[v];
+    if (leaders[v] == v)
+      nodes.push_back(v);
+  }
+  for (const double measure : measures)
+    lengths.push_back(std::pow(measure, 1. / dim));
+  for (unsigned int d = 0; d < dim; ++d) {
+    DistributedVector shifts(layout);
+    for (unsigned int v = 0; v < pores.size(); ++v)
+      shifts.local_element(leaders[v]) +=
+          data.volume_measures[v] / measures[leaders[v]] *
+          (data.volume_centers[v][d] - data.volume_centers[leaders[v]][d]);
+    shifts.update_ghost_values();
+    for (unsigned int v = 0; v < centers.size(); ++v)
+      centers[v][d] = data.volume_centers[v][d] + shifts.local_element(v);
+  }
+  link_leaders(data);
+}
+
+template <int dim>
+void FlowGraph::link_leaders(const DualData<dim> &data) {
+  const auto faces = Lists<Weighted>::from_pairs(pore_volumes.size(), [&](const auto &add) {
+    for (unsigned int v = 0; v < pore_volumes.size(); ++v)
+      for (const unsigned int f : data.volume_faces[v])
+        if (const auto &face = data.faces[f];
+            face.outside != no_index && leaders[face.inside] != leaders[face.outside])
+          add(leaders[v], {f, data.sign(f, v)});
+  });
+  const auto neighbor_of = [&](const Weighted &face) {
+    return leaders[face.weight > 0 ? data.faces[face.index].outside
+                                   : data.faces[face.index].inside];
+  };
+  const auto place_of = [&](const Weighted &face) {
+    return std::tuple(neighbor_of(face), layout->local_to_global(data.faces[face.index].inside),
+                      layout->local_to_global(data.faces[face.index].outside));
+  };
+  std::vector<Weighted> sorted;
+  for (unsigned int v = 0; v < faces.size(); ++v) {
+    sorted.assign(faces[v].begin(), faces[v].end());
+    std::sort(sorted.begin(), sorted.end(),
+              [&](const Weighted &a, const Weighted &b) { return place_of(a) < place_of(b); });
+    for (std::size_t i = 0; i < sorted.size(); ++i) {
+      link_faces.items.push_back(sorted[i]);
+      if (i + 1 < sorted.size() && neighbor_of(sorted[i + 1]) == neighbor_of(sorted[i]))
+        continue;
+      links.items.push_back({neighbor_of(sorted[i]), 0., 0.});
+      link_faces.close_list();
+    }
     links.close_list();
   }
 }
 
 template <int dim>
 void FlowGraph::set_flow(const FlowState<dim> &flow) {
-  const DualData<dim> &data = flow.data;
   if (flow.discretization.storage)
     refuse("Transport and the time of flight need rock that stores no fluid. Leave out the "
            "storage, or pass the steady flow of DarcyProblem::solve().");
   injections.assign(size(), 0.);
   productions.assign(size(), 0.);
   outlets = list_outlets(flow);
+  for (Opening &opening : outlets.items)
+    opening.volume = leaders[opening.volume];
   for (const Opening &opening : outlets.items)
     (opening.outflow < 0 ? injections : productions)[opening.volume] += std::abs(opening.outflow);
 
-  for (unsigned int v = 0; v < size(); ++v) {
+  for (const unsigned int v : nodes) {
     double in = injections[v];
     double out = productions[v];
     for (std::size_t k = links.starts[v]; k < links.starts[v + 1]; ++k) {
       Link &link = links.items[k];
-      link.flux = data.sign(link.face, v) * flow.fluxes[link.face];
+      link.flux = sum_over_link(k, flow.fluxes);
       (link.flux > 0 ? out : in) += std::abs(link.flux);
     }
     // A difference at rounding level must not build up in a nearly stagnant volume.
@@ -95,18 +146,29 @@ void FlowGraph::drop_idle_circulation() {
 }
 
 template <int dim>
-void FlowGraph::set_buoyancy(const DualData<dim> &data, const std::vector<double> &face_values) {
+void FlowGraph::set_buoyancy(const std::vector<double> &face_values, const Tensor<1, dim> &up) {
   has_buoyancy = true;
+  // Between level neighbours there is only rounding, which would tie all columns together.
+  DistributedVector strongest(layout);
+  for (unsigned int v = 0; v < size(); ++v) {
+    heights.push_back(up * point_of<dim>(centers[v]));
+    for (std::size_t k = links.starts[v]; k < links.starts[v + 1]; ++k)
+      strongest.local_element(v) =
+          std::max(strongest.local_element(v), std::abs(sum_over_link(k, face_values)));
+  }
+  strongest.update_ghost_values();
   for (unsigned int v = 0; v < size(); ++v)
     for (std::size_t k = links.starts[v]; k < links.starts[v + 1]; ++k)
-      links.items[k].buoyancy =
-          data.sign(links.items[k].face, v) * face_values[links.items[k].face];
+      if (Link &link = links.items[k];
+          std::abs(sum_over_link(k, face_values)) >
+          1e-10 * std::min(strongest.local_element(v), strongest.local_element(link.neighbor)))
+        link.buoyancy = sum_over_link(k, face_values);
 }
 
 #define DUALFLUX_INSTANTIATE(dim)                                                                  \
-  template FlowGraph::FlowGraph(const DualData<dim> &, std::vector<double>);                       \
+  template FlowGraph::FlowGraph(const DualData<dim> &, const std::vector<double> &, bool);         \
   template void FlowGraph::set_flow(const FlowState<dim> &);                                       \
-  template void FlowGraph::set_buoyancy(const DualData<dim> &, const std::vector<double> &);
+  template void FlowGraph::set_buoyancy(const std::vector<double> &, const Tensor<1, dim> &);
 DUALFLUX_INSTANTIATE(2)
 DUALFLUX_INSTANTIATE(3)
 #undef DUALFLUX_INSTANTIATE

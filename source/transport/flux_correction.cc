@@ -4,51 +4,65 @@ namespace dualflux::internal {
 
 template <int dim>
 FluxCorrection<dim>::FluxCorrection(const DualData<dim> &data, const FlowGraph &graph,
-                                    const FluxFunction &function)
-    : data(data), graph(graph), function(function), velocities(graph.size()),
+                                    const RockCurves &curves)
+    : data(data), graph(graph), curves(curves), velocities(graph.size()),
       excess(graph.links.items.size()), may_gain(graph.layout), may_lose(graph.layout) {
   for (DistributedVector &slope : slopes)
     slope.reinit(graph.layout);
+  const auto center_of = [&](unsigned int v) { return point_of<dim>(graph.centers[v]); };
   for (unsigned int v = 0; v < graph.size(); ++v) {
     const auto way_to = [&](const FlowGraph::Link &link) {
-      const Tensor<1, dim> way = data.volume_centers[link.neighbor] - data.volume_centers[v];
+      const Tensor<1, dim> way = center_of(link.neighbor) - center_of(v);
       return way.norm() > 0 ? way / way.norm_square() : way;
     };
     Tensor<2, dim> normal_matrix = 1e-10 * dealii::unit_symmetric_tensor<dim>();
     for (const auto &link : graph.links[v])
-      normal_matrix +=
-          outer_product(way_to(link), data.volume_centers[link.neighbor] - data.volume_centers[v]);
+      normal_matrix += outer_product(way_to(link), center_of(link.neighbor) - center_of(v));
     const Tensor<2, dim> inverse = invert(normal_matrix);
-    for (const auto &link : graph.links[v]) {
-      gradient_weights.push_back(inverse * way_to(link));
-      offsets.push_back(data.faces[link.face].center - data.volume_centers[v]);
+    for (std::size_t k = graph.links.starts[v]; k < graph.links.starts[v + 1]; ++k) {
+      Point<dim> middle = data.faces[graph.link_faces[k][0].index].center;
+      double measure = 0;
+      for (const Weighted &part : graph.link_faces[k])
+        if (const FaceData<dim> &face = data.faces[part.index]; face.measure > 0) {
+          measure += face.measure;
+          middle += face.measure / measure * (face.center - middle);
+        }
+      gradient_weights.push_back(inverse * way_to(graph.links.items[k]));
+      offsets.push_back(middle - center_of(v));
+      far_offsets.push_back(middle - center_of(graph.links.items[k].neighbor));
     }
   }
 }
 
 template <int dim>
-void FluxCorrection<dim>::set_flow(const FlowState<dim> &flow) {
-  for (unsigned int v = 0; v < graph.size(); ++v) {
+void FluxCorrection<dim>::follow_graph() {
+  for (const unsigned int v : graph.nodes) {
     velocities[v] = 0;
-    if (graph.pore_volumes[v] > 0)
-      for (const unsigned int f : data.volume_faces[v])
-        velocities[v] += data.sign(f, v) * flow.fluxes[f] / graph.pore_volumes[v] *
-                         (data.faces[f].center - data.volume_centers[v]);
+    for (std::size_t k = graph.links.starts[v]; k < graph.links.starts[v + 1]; ++k)
+      velocities[v] += graph.links.items[k].flux * offsets[k];
   }
+  for (const FlowGraph::Opening &opening : graph.outlets.items)
+    if (opening.face != no_index)
+      velocities[opening.volume] +=
+          opening.outflow *
+          (data.faces[opening.face].center - point_of<dim>(graph.centers[opening.volume]));
+  for (const unsigned int v : graph.nodes)
+    velocities[v] *= graph.pore_volumes[v] > 0 ? 1 / graph.pore_volumes[v] : 0.;
 }
 
 template <int dim>
 void FluxCorrection<dim>::reconstruct(const UpwindScheme &upwind, double step) {
   const double *values = upwind.stage.begin();
   const auto &starts = graph.links.starts;
-  for (unsigned int v = 0; v < graph.size(); ++v) {
+  for (const unsigned int v : graph.nodes) {
     Tensor<1, dim> gradient;
     const double entering =
         graph.injections[v] > 0 ? graph.inflows[v] / graph.injections[v] - values[v] : 0.;
     double lowest = std::min(entering, 0.);
     double highest = std::max(entering, 0.);
     for (std::size_t k = starts[v]; k < starts[v + 1]; ++k) {
-      const double difference = values[graph.links.items[k].neighbor] - values[v];
+      const unsigned int neighbor = graph.links.items[k].neighbor;
+      const double difference = curves.are_alike(v, neighbor) ? values[neighbor] - values[v] : 0.;
       gradient += difference * gradient_weights[k];
       lowest = std::min(lowest, difference);
       highest = std::max(highest, difference);
@@ -64,7 +78,7 @@ void FluxCorrection<dim>::reconstruct(const UpwindScheme &upwind, double step) {
     for (unsigned int d = 0; d < dim; ++d)
       slopes[d].local_element(v) = gradient[d];
     slopes[dim].local_element(v) = -std::max(0.5 - upwind.thetas[v], 0.) * step *
-                                   function.fraction(values[v]).slope * (velocities[v] * gradient);
+                                   curves[v].fraction(values[v]).slope * (velocities[v] * gradient);
   }
   for (DistributedVector &slope : slopes)
     slope.update_ghost_values();
@@ -73,19 +87,20 @@ void FluxCorrection<dim>::reconstruct(const UpwindScheme &upwind, double step) {
 template <int dim>
 void FluxCorrection<dim>::find_excess_fluxes(const UpwindScheme &upwind) {
   // Both volumes of a face compute the same number from the same data.
-  for (unsigned int v = 0; v < graph.size(); ++v)
+  for (const unsigned int v : graph.nodes)
     for (std::size_t k = graph.links.starts[v]; k < graph.links.starts[v + 1]; ++k) {
       const FlowGraph::Link &link = graph.links.items[k];
       const unsigned int from = link.flux > 0 ? v : link.neighbor;
-      const Tensor<1, dim> offset = data.faces[link.face].center - data.volume_centers[from];
+      const Tensor<1, dim> &offset = (link.flux > 0 ? offsets : far_offsets)[k];
       double change = slopes[dim].local_element(from);
       for (unsigned int d = 0; d < dim; ++d)
         change += slopes[d].local_element(from) * offset[d];
       excess[k] =
-          change == 0
+          change == 0 || !curves.are_alike(v, link.neighbor)
               ? 0.
-              : link.flux * (function.fraction(upwind.stage.local_element(from) + change).value -
-                             upwind.stage_fractions[from]);
+              : link.flux *
+                    (curves[from].fraction(upwind.stage.local_element(from) + change).value -
+                     upwind.stage_fractions[from]);
     }
 }
 
@@ -94,13 +109,15 @@ void FluxCorrection<dim>::find_allowances(UpwindScheme &upwind, double step) {
   upwind.result.update_ghost_values();
   const double *before = upwind.stage.begin();
   const double *after = upwind.result.begin();
-  for (unsigned int v = 0; v < graph.size(); ++v) {
+  for (const unsigned int v : graph.nodes) {
     double lowest = std::min(before[v], after[v]);
     double highest = std::max(before[v], after[v]);
     double gain = 0;
     double loss = 0;
     for (std::size_t k = graph.links.starts[v]; k < graph.links.starts[v + 1]; ++k) {
       const unsigned int neighbor = graph.links.items[k].neighbor;
+      if (!curves.are_alike(v, neighbor))
+        continue;
       lowest = std::min(lowest, std::min(before[neighbor], after[neighbor]));
       highest = std::max(highest, std::max(before[neighbor], after[neighbor]));
       gain += std::max(-excess[k], 0.);
@@ -122,7 +139,7 @@ void FluxCorrection<dim>::apply(UpwindScheme &upwind, double step) {
   reconstruct(upwind, step);
   find_excess_fluxes(upwind);
   find_allowances(upwind, step);
-  for (unsigned int v = 0; v < graph.size(); ++v) {
+  for (const unsigned int v : graph.nodes) {
     double outflow = 0;
     for (std::size_t k = graph.links.starts[v]; k < graph.links.starts[v + 1]; ++k) {
       const unsigned int neighbor = graph.links.items[k].neighbor;

@@ -12,9 +12,10 @@ namespace dualflux::internal {
 template <int dim>
 class FluxCorrection {
 public:
-  FluxCorrection(const DualData<dim> &data, const FlowGraph &graph, const FluxFunction &function);
+  FluxCorrection(const DualData<dim> &data, const FlowGraph &graph, const RockCurves &curves);
 
-  void set_flow(const FlowState<dim> &flow);
+  /// To be called whenever the graph has a new flow.
+  void follow_graph();
 
   /// Corrects `upwind.result`. Collective.
   void apply(UpwindScheme &upwind, double step);
@@ -26,9 +27,10 @@ private:
 
   const DualData<dim> &data;
   const FlowGraph &graph;
-  const FluxFunction &function;
-  /// For each link: its weight in the gradient, and the way from the volume's centre to the face.
-  std::vector<Tensor<1, dim>> gradient_weights, offsets;
+  const RockCurves &curves;
+  /// For each link: its weight in the gradient, and the ways to the face from the centres of the
+  /// volume and of its neighbour.
+  std::vector<Tensor<1, dim>> gradient_weights, offsets, far_offsets;
   /// The mean velocity in the pores.
   std::vector<Tensor<1, dim>> velocities;
   /// The components of the gradient, then the change to the middle of the step.

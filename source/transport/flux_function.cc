@@ -80,17 +80,7 @@ FluxFunction::FluxFunction(const std::optional<TwoPhaseFluids> &fluids) {
     fractions.push_back(waters.back() / (waters.back() + oils.back()));
   }
   max_fraction_slope = std::max(1., largest_rise(fractions) * inverse_spacing);
-  max_exchange_slope = std::max(largest_rise(waters), largest_rise(oils)) * inverse_spacing;
-}
-
-FluxFunction::Exchange FluxFunction::exchange(double water_side, double oil_side) const {
-  const Sample w = water(water_side);
-  const Sample o = oil(oil_side);
-  if (w.value == 0 && o.value == 0)
-    return {0, 0, 0};
-  const double water_share = w.value / (w.value + o.value);
-  return {water_share * o.value, (1 - water_share) * (1 - water_share) * w.slope,
-          water_share * water_share * o.slope};
+  max_mobility_slope = std::max(largest_rise(waters), largest_rise(oils)) * inverse_spacing;
 }
 
 } // namespace dualflux::internal

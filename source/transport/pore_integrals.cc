@@ -101,7 +101,7 @@ private:
     // A deck may store an aquifer in a few cells.
     if (!(pores > 1 && std::isfinite(pores) && data.torn && data.torn->options.connections))
       checked_fraction(pores, "porosity", x);
-    const double value = checked_fraction(initial_value(x), "initial value", x);
+    const double value = checked_fraction(initial_value.value(cell, x), "initial value", x);
     return {pores * thickness(x), value * pores * thickness(x), 1, value};
   }
 

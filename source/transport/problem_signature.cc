@@ -7,13 +7,13 @@ namespace dualflux::internal {
 template <int dim>
 ProblemSignature::ProblemSignature(const FlowState<dim> &first_flow, const FlowGraph &graph,
                                    const DistributedVector &first_values,
-                                   const FluxFunction &function) {
+                                   const RockCurves &curves) {
   std::array<std::uint64_t, n_aspects> counts = {};
   const auto add = [&](Aspect aspect, double number) {
     sums[aspect] += scattered(counts[aspect]++) * number;
     norms[aspect] = std::hypot(norms[aspect], number);
   };
-  const DualData<dim> &data = first_flow.data;
+
   // Without a drive, the fluxes are rounding errors.
   const double flow_weight = first_flow.throughput > 0 ? 1 : 0;
   for (unsigned int v = 0; v < graph.size(); ++v) {
@@ -27,7 +27,8 @@ ProblemSignature::ProblemSignature(const FlowState<dim> &first_flow, const FlowG
     Tensor<1, dim> velocity;
     Tensor<1, dim> buoyancy;
     for (const FlowGraph::Link &link : graph.links[v]) {
-      const Tensor<1, dim> way = data.volume_centers[link.neighbor] - data.volume_centers[v];
+      const Tensor<1, dim> way =
+          point_of<dim>(graph.centers[link.neighbor]) - point_of<dim>(graph.centers[v]);
       for (unsigned int d = 0; d < dim; ++d)
         spread[d] += std::abs(way[d]);
       if (way.norm() > 0) {
@@ -42,8 +43,11 @@ ProblemSignature::ProblemSignature(const FlowState<dim> &first_flow, const FlowG
     }
   }
   constexpr unsigned int n_samples = 64;
-  for (unsigned int i = 0; i <= n_samples; ++i)
-    add(fluids, function.fraction(1. * i / n_samples).value);
+  for (const unsigned int type : curves.types)
+    add(fluids, type);
+  for (const FluxFunction &function : curves.functions)
+    for (unsigned int i = 0; i <= n_samples; ++i)
+      add(fluids, function.fraction(1. * i / n_samples).value);
 }
 
 std::string ProblemSignature::difference_from(const ProblemSignature &other) const {
@@ -60,8 +64,8 @@ std::string ProblemSignature::difference_from(const ProblemSignature &other) con
 }
 
 template ProblemSignature::ProblemSignature(const FlowState<2> &, const FlowGraph &,
-                                            const DistributedVector &, const FluxFunction &);
+                                            const DistributedVector &, const RockCurves &);
 template ProblemSignature::ProblemSignature(const FlowState<3> &, const FlowGraph &,
-                                            const DistributedVector &, const FluxFunction &);
+                                            const DistributedVector &, const RockCurves &);
 
 } // namespace dualflux::internal

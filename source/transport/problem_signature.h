@@ -16,7 +16,7 @@ public:
   /// From this rank's part of the graph, with the flow of time 0.
   template <int dim>
   ProblemSignature(const FlowState<dim> &first_flow, const FlowGraph &graph,
-                   const DistributedVector &first_values, const FluxFunction &function);
+                   const DistributedVector &first_values, const RockCurves &curves);
 
   /// The name of the first aspect that differs; empty if none does.
   std::string difference_from(const ProblemSignature &other) const;

@@ -51,6 +51,8 @@ TransportTotals Transport<dim>::totals() const {
   const internal::Communicator &ranks = run->data.communicator;
   TransportTotals totals = run->local;
   totals.stored = run->stored();
+  if (run->coupling)
+    totals.splitting_error = run->coupling->memory.splitting_error();
   for (double *sum : {&totals.injected, &totals.produced, &totals.stored, &totals.initially_stored})
     *sum = ranks.sum(*sum);
   totals.minimum = ranks.min(totals.minimum);
@@ -129,7 +131,7 @@ DistributedVector time_of_flight(const FlowSolution<dim> &flow, const Porosity<d
   std::vector<double> rates = graph.pore_volumes;
   for (double &rate : rates)
     rate /= longest;
-  const internal::FluxFunction linear;
+  const internal::RockCurves linear;
   internal::UpwindScheme upwind(graph, linear);
   upwind.solve_decay(rates, 1 / longest_in_pore_volumes);
   times.equ(longest, upwind.stage);

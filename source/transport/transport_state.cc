@@ -2,6 +2,7 @@
 
 #include "base/checksum.h"
 #include "flow/solve_options.h"
+#include "transport/rock_types.h"
 
 #include <iomanip>
 
@@ -20,19 +21,26 @@ template <int dim>
 TransportState<dim>::TransportState(const Discretization<dim> &discretization,
                                     const DarcyProblem<dim> *problem,
                                     const TransportModel<dim> &model)
-    : data(discretization.data), step_factor(model.step_factor), function(model.fluids),
+    : data(discretization.data), step_factor(model.step_factor), curves(assign_curves(data, model)),
       pores(integrate_pores(discretization, model.porosity, model.initial_value)),
-      values(data.volumes), graph(data, pores.resolved.volumes), upwind(graph, function),
-      inflow(graph, model), timeline(problem, model.schedule),
-      outlet_fractions(fractions_of(pores.resolved.means)) {
+      values(data.volumes), graph(data, pores.resolved.volumes, model.merges_volumes),
+      upwind(graph, curves), inflow(graph, model), timeline(problem, model.schedule),
+      outlet_fractions(graph.size()) {
   if (!(step_factor >= 1e-3 && step_factor <= 1e6))
     refuse("The step factor is ", step_factor, ". Give a value from 1e-3 to 1e6.");
   // Centres have no meaning in volumes that wrap around.
   if (model.scheme == TransportScheme::second_order && data.has_periodicity)
     refuse("Second-order transport cannot cross periodic boundaries. Use upwind.");
   if (model.scheme == TransportScheme::second_order)
-    correction.emplace(data, graph, function);
-  assign_with_ghosts(values, pores.resolved.means);
+    correction.emplace(data, graph, curves);
+  std::vector<double> means = pores.resolved.means;
+  for (unsigned int v = 0; v < graph.size(); ++v)
+    if (const unsigned int leader = graph.leaders[v]; leader != v && graph.pore_volumes[leader] > 0)
+      means[leader] += pores.resolved.volumes[v] / graph.pore_volumes[leader] *
+                       (pores.resolved.means[v] - pores.resolved.means[leader]);
+  graph.follow_leaders(means.data());
+  assign_with_ghosts(values, means);
+  outlet_fractions = fractions_of(means);
   local.minimum = infinity;
   local.maximum = -infinity;
   note_extremes();
@@ -55,7 +63,7 @@ TransportState<dim>::TransportState(const DarcyProblem<dim> &problem,
   const bool is_series = model.fluids || timeline.changes_flow();
   solver.emplace(problem.assembler().internal_data(), solve_options_of(problem, is_series));
   if (model.fluids)
-    coupling.emplace(*solver, model, graph, upwind, function);
+    coupling.emplace(problem, *solver, model, graph, upwind, curves, values);
   solve_flow(0, true);
   if (!is_series)
     solver.reset();
@@ -63,11 +71,27 @@ TransportState<dim>::TransportState(const DarcyProblem<dim> &problem,
 
 template <int dim>
 void TransportState<dim>::solve_flow(double data_time, bool from_scratch) {
+  const bool has_same_data = flow && timeline.is_up_to_date(data_time);
   flow_time = data_time;
   solver->set_discretization(timeline.at(data_time, solver->discretization()));
+  if (coupling)
+    coupling->fill_bores(values, outlet_fractions, data_time);
+  std::vector<double> held;
+  if (coupling && has_same_data) {
+    inflow.set_time(timeline.before(time));
+    inflow.mix(outlet_fractions);
+    held = coupling->water_rates(values);
+  }
+  solve_flow_again(from_scratch);
+  if (coupling)
+    coupling->judge_span(has_same_data ? &held : nullptr, values);
+}
+
+template <int dim>
+void TransportState<dim>::solve_flow_again(bool from_scratch) {
   if (from_scratch)
     solver->forget();
-  set_flow(coupling ? coupling->solve(values) : solver->solve());
+  set_flow(coupling ? coupling->solve(values, flow_time, !from_scratch) : solver->solve());
   ++local.n_pressure_solves;
   local.n_pressure_iterations += solver->n_iterations();
 }
@@ -81,13 +105,13 @@ void TransportState<dim>::set_flow(std::shared_ptr<const FlowState<dim>> new_flo
   inflow.set_time(timeline.before(time));
   inflow.mix(outlet_fractions);
   if (is_first) {
-    signature = ProblemSignature(*flow, graph, values, function);
+    signature = ProblemSignature(*flow, graph, values, curves);
     first_throughput = flow->throughput;
     budget.resize(graph.outlets.size());
   }
   if (correction)
-    correction->set_flow(*flow);
-  natural = upwind.natural_steps();
+    correction->follow_graph();
+  natural = upwind.natural_steps(values);
   prepared_step = 0;
 }
 
@@ -152,8 +176,9 @@ void TransportState<dim>::step_to(double end, bool is_last,
     const bool may_change = inflow.depends_on_time() && timeline.varies_between_jumps();
     const double n_left =
         std::max(1., std::ceil((end - time) /
-                               std::min(growth * natural_step,
-                                        may_change ? std::max(natural_step, visible) : infinity)));
+                               std::min({growth * natural_step,
+                                         may_change ? std::max(natural_step, visible) : infinity,
+                                         coupling ? coupling->longest_step() : infinity})));
     if (const double step = (end - time) / n_left;
         std::abs(step - prepared_step) > 1e-9 * step || n_left == 1)
       upwind.set_step(prepared_step = step);
@@ -162,7 +187,8 @@ void TransportState<dim>::step_to(double end, bool is_last,
     growth = change < small_change / 2
                  ? 2 * growth
                  : (change > 2 * small_change ? std::max(1., growth / 4) : growth);
-    if (coupling && (time == end ? is_last : coupling->is_outdated(values, prepared_step)))
+    if (const bool is_outdated = coupling && coupling->is_outdated(values, prepared_step);
+        time == end ? coupling && is_last : is_outdated)
       solve_flow(flow_time, time == end);
     if (after_step)
       after_step();
@@ -187,7 +213,7 @@ double TransportState<dim>::take_step(double step) {
   if (correction)
     correction->apply(upwind, step);
   double change = 0;
-  for (unsigned int v = 0; v < graph.size(); ++v) {
+  for (const unsigned int v : graph.nodes) {
     const double value = upwind.result.local_element(v);
     if (graph.pore_volumes[v] > 0)
       change = std::max(change,
@@ -195,8 +221,8 @@ double TransportState<dim>::take_step(double step) {
     values.local_element(v) = value;
     outlet_fractions[v] = upwind.stage_fractions[v];
   }
+  graph.follow_leaders(values.begin());
   values.update_ghost_values();
-
   double injection = 0;
   double production = 0;
   for (std::size_t outlet = 0; outlet < budget.size(); ++outlet) {
@@ -217,16 +243,19 @@ double TransportState<dim>::take_step(double step) {
 
 template <int dim>
 OutletRates TransportState<dim>::rates(std::size_t first_outlet, std::size_t n_outlets) const {
-  std::vector<double> sums(4, 0.);
+  std::vector<double> sums(5, 0.);
   for (std::size_t outlet = first_outlet; outlet < first_outlet + n_outlets; ++outlet) {
     const TransportBudget::Volumes part = inflow.per_second(outlet, outlet_fractions);
     sums[0] += part.fluid_produced;
     sums[1] += part.injected;
     sums[2] += part.produced;
     sums[3] += part.fluid_injected;
+    for (const FlowGraph::Opening &opening : graph.outlets[outlet])
+      sums[4] += std::abs(opening.outflow);
   }
   data.communicator.reduce(sums, MPI_SUM);
-  return {sums[0] - sums[3], sums[2] - sums[1], sums[0] > 0 ? sums[2] / sums[0] : 0.};
+  // What leaves a stopped bore with crossflow is rounding.
+  return {sums[0] - sums[3], sums[2] - sums[1], sums[0] > 1e-9 * sums[4] ? sums[2] / sums[0] : 0.};
 }
 
 template <int dim>
@@ -241,8 +270,8 @@ template <int dim>
 std::vector<double>
 TransportState<dim>::fractions_of(const std::vector<double> &owned_values) const {
   std::vector<double> fractions = owned_values;
-  for (double &fraction : fractions)
-    fraction = function.fraction(fraction).value;
+  for (unsigned int v = 0; v < fractions.size(); ++v)
+    fractions[v] = curves[v].fraction(fractions[v]).value;
   return fractions;
 }
 
@@ -255,6 +284,7 @@ Checkpoint TransportState<dim>::checkpoint() const {
           {values.begin(), values.end()},
           outlet_fractions,
           as_words(flow->discretization.controls()),
+          coupling ? std::optional(coupling->memory) : std::nullopt,
           {}};
 }
 
@@ -263,17 +293,17 @@ template <int dim>
 void TransportState<dim>::migrate_format_1(Checkpoint &saved) {
   const Pores &old = pores.by_gauss;
   double throughput = first_throughput;
-  if (coupling && data.communicator.any(old.means != pores.resolved.means)) {
+  if (coupling) {
     DistributedVector old_values(data.volumes);
     assign_with_ghosts(old_values, old.means);
     solver->forget();
-    throughput = coupling->solve(old_values)->throughput;
+    throughput = coupling->solve_by_cells(old_values)->throughput;
   }
   const double initially_stored = old.stored(old.means.data());
   const std::uint64_t fingerprint = checksum(concatenate(
       std::setprecision(4), data.dofs->size(), " ", data.communicator.size(), " ",
       data.communicator.rank(), " ", std::accumulate(old.volumes.begin(), old.volumes.end(), 0.),
-      " ", initially_stored, " ", function.fraction(0.4).value, " ", throughput));
+      " ", initially_stored, " ", curves.functions[0].fraction(0.4).value, " ", throughput));
   if (data.communicator.any(saved.old_fingerprint != fingerprint))
     refuse_foreign_checkpoint();
   saved.totals.initially_stored = initially_stored + (pores.resolved.stored(saved.values.data()) -
@@ -293,7 +323,11 @@ void TransportState<dim>::restore(Checkpoint saved) {
   outlet_fractions = std::move(saved.outlet_fractions);
   if (solver) {
     solver->set_discretization(with_saved_controls(solver->discretization(), saved.controls));
-    solve_flow(timeline.before(time), true);
+    flow_time = timeline.before(time);
+    solver->set_discretization(timeline.at(flow_time, solver->discretization()));
+    if (coupling)
+      coupling->memory = saved.coupling.value();
+    solve_flow_again(true);
   } else
     set_flow(flow);
   local = saved.totals;

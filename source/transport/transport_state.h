@@ -31,7 +31,7 @@ public:
 
   const DualData<dim> &data;
   const double step_factor;
-  const FluxFunction function;
+  const RockCurves curves;
   const PoreIntegrals pores;
   DistributedVector values;
   FlowGraph graph;
@@ -55,6 +55,8 @@ private:
   void set_flow(std::shared_ptr<const FlowState<dim>> new_flow);
   /// With the data of a time, and the present values.
   void solve_flow(double data_time, bool from_scratch);
+  /// The same with the bores as they were last filled.
+  void solve_flow_again(bool from_scratch);
   /// To a jump or to the end, with the flows of the middles of some spans of time.
   void follow_schedule(double stop, const std::function<void()> &after_step);
   /// Under the present data. The flow is then up to date if `is_last`.

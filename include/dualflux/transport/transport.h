@@ -30,6 +30,9 @@ struct TwoPhaseFluids {
   /// Relative permeabilities, linear between rows, which replace Corey's curves. Water must be
   /// immobile in the first row and oil in the last.
   std::vector<TableRow> table;
+
+  /// The same for the rock types from 1 on.
+  std::vector<std::vector<TableRow>> further_tables = {};
 };
 
 enum class TransportScheme {
@@ -52,7 +55,7 @@ template <int dim>
 struct TransportModel {
   Porosity<dim> porosity;
 
-  /// The concentration or water saturation at time 0, from 0 to 1.
+  /// The concentration or water saturation at time 0, from 0 to 1. It may depend on the cell.
   ScalarField<dim> initial_value;
 
   /// Empty for a passive tracer.
@@ -64,7 +67,7 @@ struct TransportModel {
   double step_factor = 1;
 
   /// The pressure is solved again when the total mobility has changed by this fraction, in the
-  /// mean over the flow.
+  /// mean over the flow, or sooner to keep TransportTotals::splitting_error near it.
   double mobility_change = 0.04;
 
   /// The share of tracer or water in what enters, from 0 to 1. Empty stands for 1. What flows from
@@ -74,6 +77,19 @@ struct TransportModel {
   /// Its jumps include those of the inflow value. With an update, the DarcyProblem must outlive the
   /// transport.
   Schedule<dim> schedule = {};
+
+  /// With two phases, the curves of a cell: 0 for the first, or n for table n - 1 of the further
+  /// ones. A volume takes the type of most of its sub-cells, so tear the mesh between types.
+  std::function<unsigned int(const CellIterator<dim> &)> rock_type = nullptr;
+
+  /// With two phases, this may replace the rate of a well at each pressure solve. It gets the share
+  /// of water in the bore, and so can hold the rate of one phase.
+  std::function<std::optional<double>(unsigned int well, double time, double water_cut)> well_rate =
+      nullptr;
+
+  /// Whether volumes that lie in the same cells share one value. A cell that is torn all round is
+  /// then one volume, and so is the thickness of a layer between seams.
+  bool merges_volumes = false;
 };
 
 /// Volumes of tracer or water since time 0, and the extremes of its concentration.
@@ -88,6 +104,9 @@ struct TransportTotals {
   std::uint64_t n_steps = 0;
   std::uint64_t n_pressure_solves = 0;
   std::uint64_t n_pressure_iterations = 0;
+  /// With two phases, an estimate of the share of the water's movement that went astray because the
+  /// flow was held between pressure solves.
+  double splitting_error = 0;
 
   /// |change in stored - injected + produced| over injected, or over initially_stored if next to
   /// nothing was injected.
