@@ -1,6 +1,8 @@
 #include <dualflux/io/readers.h>
 
 #include "binary_samples.h"
+#include "flood_samples.h"
+#include "io/eclipse/flood.h"
 #include "mesh_measures.h"
 #include "scratch_folder.h"
 
@@ -206,6 +208,22 @@ TEST(EclipseMutation, Decks) {
     try_rock_file_mutants(sample, [](const std::filesystem::path &file) {
       expect_valid_deck_mesh(read_eclipse(file));
     });
+}
+
+TEST(EclipseMutation, Floods) {
+  try_rock_file_mutants(flood_deck, [](const std::filesystem::path &file) {
+    const auto [mesh, flood] = internal::read_deck_flood(file);
+    expect_valid_deck_mesh(mesh);
+    EXPECT_TRUE(holds_finite_values(flood.report_times) && flood.oil.viscosity > 0 &&
+                std::isfinite(flood.pressure + flood.compressibility));
+    for (const internal::DeckWell &well : flood.wells)
+      for (const internal::DeckWellState &state : well.states) {
+        EXPECT_TRUE(well.radius > 0 && holds_finite_values(state.datum) &&
+                    std::isfinite(state.pressure_limit));
+        for (const auto &[cell, skin] : *state.skins)
+          EXPECT_TRUE(cell < flood.cells.size() && std::isfinite(skin));
+      }
+  });
 }
 
 TEST(EclipseMutation, BinaryFiles) {

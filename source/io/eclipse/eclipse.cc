@@ -1,10 +1,13 @@
 #include <dualflux/io/readers.h>
 
+#include "base/checksum.h"
 #include "base/disjoint_sets.h"
 #include "base/message.h"
 #include "io/eclipse/eclipse_binary.h"
 #include "io/eclipse/eclipse_connections.h"
+#include "io/eclipse/eclipse_keywords.h"
 #include "io/eclipse/eclipse_records.h"
+#include "io/eclipse/flood_records.h"
 #include "io/text/text_file.h"
 
 #include <algorithm>
@@ -66,7 +69,10 @@ void add_deck_rock(const DeckCells &cells, MeshData &mesh) {
                   "and inside they have a millionth of their largest permeability."));
 }
 
-MeshData mesh_from_deck(const EclipseDeck &deck) {
+/// `use_cells` may add notes.
+MeshData mesh_from_deck(
+    const EclipseDeck &deck,
+    const std::function<void(const DeckCells &, std::vector<std::string> &)> &use_cells = {}) {
   MeshData mesh;
   mesh.dimension = 3;
   mesh.logical_size = deck.size;
@@ -80,7 +86,8 @@ MeshData mesh_from_deck(const EclipseDeck &deck) {
       mesh.cells.push_back({MeshData::Shape::hexahedron, {}, 0, cell});
   join_deck_cells(cells, mesh);
   add_deck_rock(cells, mesh);
-
+  if (use_cells)
+    use_cells(cells, mesh.notes);
   const Connections &found = mesh.connections.value();
   if (found.overlaps.empty() && found.multipliers.empty() && found.links.empty() &&
       !cells.has_flat_corners &&
@@ -91,6 +98,37 @@ MeshData mesh_from_deck(const EclipseDeck &deck) {
 }
 
 } // namespace
+
+std::pair<MeshData, DeckFlood> read_deck_flood(const std::filesystem::path &file) {
+  std::string bytes = read_bytes(file);
+  FloodRecords records;
+  const EclipseDeck deck =
+      starts_with_binary_record(bytes)
+          ? EclipseDeck()
+          : parse_eclipse_deck(file, decode_text(std::move(bytes), file), {0, 0, 0}, &records);
+  if (!deck.is_whole)
+    refuse(file.string(), ": only a whole deck, from RUNSPEC to SCHEDULE, can be simulated. Name "
+                          "its DATA file, or give the fluids and wells in a case file.");
+  DeckFlood flood;
+  flood.units = DeckUnits::of(deck.unit_system);
+  flood.checksum = checksum(deck.unit_system, records.checksum);
+  for (const auto &[name, array] : deck.arrays)
+    if (rule_for_keyword(name).kind == KeywordKind::state_array)
+      flood.checksum = checksum(array.values, flood.checksum);
+  std::string unknown;
+  for (const std::string &name : records.unknown_keywords)
+    unknown += unknown.size() > 200 ? "" : (unknown.empty() ? "" : ", ") + cite_word(name);
+  if (!unknown.empty())
+    flood.warnings.push_back(
+        "Unknown keywords were skipped, and may matter to the flood: " + unknown + ".");
+  MeshData mesh =
+      mesh_from_deck(deck, [&](const DeckCells &cells, std::vector<std::string> &notes) {
+        add_flood_fluids(records, cells, flood, notes);
+        add_flood_schedule(records, cells, flood, notes);
+      });
+  return {std::move(mesh), std::move(flood)};
+}
+
 } // namespace internal
 
 MeshData read_eclipse(const std::filesystem::path &file) {

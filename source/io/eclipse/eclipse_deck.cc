@@ -1,6 +1,7 @@
 #include "io/eclipse/eclipse_deck.h"
 
 #include "base/message.h"
+#include "base/units.h"
 
 #include <algorithm>
 
@@ -37,8 +38,7 @@ void EclipseDeck::set_units(const std::string &system, const FileLine &place) {
   if (length_unit != 0 && length_unit != unit)
     refuse(place, ": ", system, " contradicts the units given before. Keep one system.");
   length_unit = unit;
-  constexpr double barrel = 0.158987294928;
-  constexpr double psi = 6894.757293168;
+  unit_system = system;
   constexpr double centipoise = 1e-3;
   volume_unit = system == "FIELD" ? barrel : unit * unit * unit;
   const double pressure = system == "FIELD" ? psi : system == "METRIC" ? 1e5 : 101325;

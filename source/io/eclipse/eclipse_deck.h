@@ -88,6 +88,10 @@ struct EclipseDeck {
   /// from an INIT file.
   std::map<std::string, std::vector<double>> before_edits;
 
+  std::string unit_system = "METRIC";
+  /// Whether SATNUM, SWAT and the like are read.
+  bool reads_state = false;
+
   /// In metres: the length of the unit system, and that of GRIDUNIT. Zero if not given.
   double length_unit = 0;
   double grid_length_unit = 0;
@@ -157,10 +161,13 @@ struct EclipseDeck {
   std::string describe(std::size_t cell) const;
 };
 
+class FloodRecords;
+
 /// Parses `text`, the content of `file`. A property file passes the size of the caller's grid,
-/// and a deck passes zeros.
+/// and a deck passes zeros. With `flood`, the rest of the deck goes there, and its state is read
+/// too.
 EclipseDeck parse_eclipse_deck(const std::filesystem::path &file, std::string text,
-                               const DeckIndex &borrowed_size);
+                               const DeckIndex &borrowed_size, FloodRecords *flood = nullptr);
 
 /// The length in metres of a unit system or a GRIDUNIT.
 double deck_length_unit(const std::string &name, const FileLine &place);

@@ -35,6 +35,8 @@ enum class KeywordKind {
   /// A cell array that any section may give.
   region_array,
 
+  /// A cell array that only a flood needs, in any section.
+  state_array,
   /// A cell array whose values in each section multiply those of the earlier ones.
   multiplier,
 

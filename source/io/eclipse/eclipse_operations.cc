@@ -3,6 +3,7 @@
 #include "base/message.h"
 #include "io/eclipse/eclipse_arrays.h"
 #include "io/eclipse/eclipse_keywords.h"
+#include "io/eclipse/flood_records.h"
 
 #include <cmath>
 
@@ -41,7 +42,8 @@ DeckFormula deck_formula(const std::string &name, const FileLine &place) {
 bool holds_cell_values(const std::string &name) {
   const KeywordKind kind = rule_for_keyword(name).kind;
   return kind == KeywordKind::cell_array || kind == KeywordKind::region_array ||
-         kind == KeywordKind::multiplier || kind == KeywordKind::derived_array;
+         kind == KeywordKind::state_array || kind == KeywordKind::multiplier ||
+         kind == KeywordKind::derived_array;
 }
 
 /// Whether an operation on this array can be skipped. Refuses one that can neither be done nor
@@ -174,6 +176,11 @@ std::vector<std::string> DeckArrayReader::read_operations(const DeckKeyword &key
        record = scanner.record(keyword, n_items)) {
     const Operation operation = describe_operation(keyword.name, record, box);
     box = operation.box;
+    if (deck.reads_state && deck.is_whole)
+      refuse_flood_keyword(record.place, operation.target);
+    else if (!deck.reads_state &&
+             rule_for_keyword(operation.target).kind == KeywordKind::state_array)
+      continue;
     if (!is_idle_target(operation.target, keyword.name, record.place)) {
       if (!is_out_of_place(operation.target))
         apply(operation, keyword.name, record.place);

@@ -6,6 +6,7 @@
 #include "io/eclipse/eclipse_connection_records.h"
 #include "io/eclipse/eclipse_keywords.h"
 #include "io/eclipse/eclipse_scanner.h"
+#include "io/eclipse/flood_records.h"
 
 #include <algorithm>
 #include <set>
@@ -30,8 +31,8 @@ std::string list_deck_keywords(const std::set<std::string> &names) {
 
 class DeckParser {
 public:
-  DeckParser(DeckScanner &scanner, EclipseDeck &deck)
-      : scanner(scanner), deck(deck), arrays(scanner, deck) {}
+  DeckParser(DeckScanner &scanner, EclipseDeck &deck, FloodRecords *flood)
+      : scanner(scanner), deck(deck), flood(flood), arrays(scanner, deck) {}
 
   void run();
 
@@ -51,7 +52,10 @@ private:
 
   DeckScanner &scanner;
   EclipseDeck &deck;
+  /// Null unless the deck is to be simulated.
+  FloodRecords *flood;
   DeckArrayReader arrays;
+  std::string section = "GRID";
 
   Part part = Part::grid;
   bool is_first_line = true;
@@ -79,7 +83,9 @@ void DeckParser::run() {
     if (const std::string start = keyword->name.substr(0, 8);
         rule_for_keyword(start).kind != KeywordKind::unknown)
       keyword->name = start;
-    const KeywordKind kind = rule_for_keyword(keyword->name).kind;
+    KeywordKind kind = rule_for_keyword(keyword->name).kind;
+    if (kind == KeywordKind::state_array && (!deck.reads_state || section == "SUMMARY"))
+      kind = KeywordKind::harmless;
     if (is_plain_text(*keyword, kind))
       scanner.skip_line();
     else
@@ -90,8 +96,9 @@ void DeckParser::run() {
   if (!unknown_keywords.empty())
     deck.notes.push_back(
         concatenate("Unknown keywords were skipped: ", list_deck_keywords(unknown_keywords), "."));
-  if (has_wells)
-    deck.notes.emplace_back("The deck's wells are not used. Give wells in the case file.");
+  if (has_wells && flood == nullptr)
+    deck.notes.emplace_back(
+        "The deck's wells are not used. Give wells in the case file, or set Deck/Simulate.");
   if (!unused_conditions.empty())
     deck.notes.push_back(
         concatenate("The deck's aquifers, sources, depths and pressure effects are not "
@@ -114,6 +121,9 @@ bool DeckParser::is_plain_text(const DeckKeyword &keyword, const KeywordKind kin
              " belongs to no keyword. Check for a missing keyword, or for a / too early.");
     return true;
   }
+  if (flood != nullptr && section != "SUMMARY" && !opens_file &&
+      (FloodRecords::is_keyword(name) || kind == KeywordKind::state_array))
+    return false;
   // From PROPS on, FIELD is the name of a group of wells.
   if (part == Part::simulation && kind == KeywordKind::setting && name != "BOX" && name != "ENDBOX")
     return true;
@@ -141,6 +151,10 @@ void DeckParser::read_keyword(const DeckKeyword &keyword, const KeywordKind kind
   has_started = has_started || (part == Part::simulation && (name == "TSTEP" || name == "DATES"));
   if (has_started && (kind == KeywordKind::multiplier || kind == KeywordKind::connection_records ||
                       kind == KeywordKind::operation)) {
+    if (flood != nullptr)
+      refuse(keyword.place, ": ", name,
+             " changes the rock after the first time step, which is not simulated. Move it to GRID "
+             "or EDIT, or remove it.");
     deck.note(concatenate(name, " after the first time step is not used."));
     is_skipping = true;
     return scanner.skip_line();
@@ -154,6 +168,8 @@ void DeckParser::read_keyword(const DeckKeyword &keyword, const KeywordKind kind
   case KeywordKind::harmless:
   case KeywordKind::well:
   case KeywordKind::unused_condition:
+    if (flood != nullptr && flood->read(scanner, keyword, section))
+      break;
     if (kind == KeywordKind::unknown)
       note_unknown(name);
     if (kind == KeywordKind::unused_condition)
@@ -176,6 +192,7 @@ void DeckParser::read_keyword(const DeckKeyword &keyword, const KeywordKind kind
     break;
   case KeywordKind::cell_array:
   case KeywordKind::region_array:
+  case KeywordKind::state_array:
   case KeywordKind::multiplier:
   case KeywordKind::derived_array:
     arrays.read_cell_array(keyword);
@@ -203,6 +220,7 @@ void DeckParser::begin_section(const std::string &name) {
          : name == "GRID" || name == "EDIT" ? Part::grid
                                             : Part::simulation;
   deck.is_whole = deck.is_whole || part == Part::header;
+  section = name;
   arrays.begin_section(name);
   for (auto &[fault, factors] : deck.fault_multipliers)
     factors = {1, factors[0] * factors[1]};
@@ -237,7 +255,8 @@ void DeckParser::read_control(const DeckKeyword &keyword) {
   if (name == "INCLUDE") {
     const std::filesystem::path file = scanner.included_file(keyword);
     std::error_code error;
-    if (part == Part::simulation && !std::filesystem::exists(file, error))
+    if (part == Part::simulation && (flood == nullptr || section == "SUMMARY") &&
+        !std::filesystem::exists(file, error))
       deck.notes.push_back(concatenate(keyword.place, ": ", file.string(),
                                        " is missing, and was not searched for multipliers."));
     else
@@ -310,12 +329,13 @@ void DeckParser::read_size(const DeckKeyword &keyword) {
 } // namespace
 
 EclipseDeck parse_eclipse_deck(const std::filesystem::path &file, std::string text,
-                               const DeckIndex &borrowed_size) {
+                               const DeckIndex &borrowed_size, FloodRecords *flood) {
   EclipseDeck deck;
+  deck.reads_state = flood != nullptr;
   deck.file = file.string();
   deck.size = borrowed_size;
   DeckScanner scanner(file, std::move(text));
-  DeckParser(scanner, deck).run();
+  DeckParser(scanner, deck, flood).run();
   return deck;
 }
 

@@ -89,6 +89,10 @@ bool DeckScanner::skip_blanks() {
   return false;
 }
 
+bool DeckScanner::has_data_next() {
+  return skip_blanks() && !starts_with_letter(rest());
+}
+
 std::optional<DeckKeyword> DeckScanner::next_keyword() {
   while (!skip_blanks()) {
     if (sources.size() == 1)

@@ -44,6 +44,9 @@ public:
   void skip_line();
   void skip_file();
 
+  /// Moves to the next word of this file, and says whether it is a number or a slash.
+  bool has_data_next();
+
   /// The text up to the next slash. What follows a slash on its line is a comment.
   std::string_view text_to_slash(const DeckKeyword &keyword);
 

@@ -3,6 +3,7 @@
 #include "base/message.h"
 #include "io/eclipse/eclipse_deck.h"
 #include "io/eclipse/eclipse_keywords.h"
+#include "io/eclipse/flood_records.h"
 #include "io/text/data_words.h"
 #include "io/text/esri_grid.h"
 #include "io/text/text_file.h"
@@ -221,7 +222,7 @@ std::map<std::string, std::vector<double>> rock_arrays_of(EclipseDeck deck, cons
             array.place, ": ", name,
             " other than 1 is not applied in a property file. Give "
             "the whole deck as Mesh/File, or put its effect into the permeability and porosity.");
-    } else if (name == "PORO" || name.rfind("PERM", 0) == 0) {
+    } else if (name == "PORO" || name == "SWAT" || name.rfind("PERM", 0) == 0) {
       for (std::size_t cell = 0; cell < values.size(); ++cell)
         if (std::isnan(values[cell]))
           refuse(array.place, ": ", name, " has no value in ", deck.describe(cell),
@@ -229,7 +230,7 @@ std::map<std::string, std::vector<double>> rock_arrays_of(EclipseDeck deck, cons
       arrays[name] = std::move(values);
     }
   }
-  if (arrays.empty())
+  if (arrays.empty() && !deck.reads_state)
     refuse(deck.file, ": the file has none of PERMX, PERMY, PERMZ and PORO. Check that it is the "
                       "right file.");
   return arrays;
@@ -249,7 +250,7 @@ std::vector<double> values_of_raster(const std::string &file, EsriGrid grid,
 } // namespace
 
 PropertyData read_property_text(const std::filesystem::path &file, std::string text, DeckIndex size,
-                                std::vector<std::string> &doubts) {
+                                std::vector<std::string> &doubts, const bool wants_saturation) {
   for (std::size_t &n : size)
     n = std::max<std::size_t>(n, 1);
   if (count_deck_cells(size) > max_deck_cells)
@@ -257,8 +258,11 @@ PropertyData read_property_text(const std::filesystem::path &file, std::string t
            " cells. Check Rock/File cells.");
 
   PropertyData data;
+  FloodRecords unused;
   if (holds_eclipse_keywords(text))
-    data.arrays = rock_arrays_of(parse_eclipse_deck(file, std::move(text), size), size);
+    data.arrays = rock_arrays_of(
+        parse_eclipse_deck(file, std::move(text), size, wants_saturation ? &unused : nullptr),
+        size);
   else
     data.values = read_bare_values(file, text, size, doubts);
   return data;
