@@ -16,7 +16,7 @@ endfunction()
 
 # One unit with deal.II, and one without.
 file(GLOB with_dealii main.cc case/barriers.cc case/box_mesh.cc case/domain.cc case/flow_data.cc
-  case/settings.cc run/*.cc report/field_maps.cc report/output_folder.cc report/results.cc report/well_results.cc)
+  case/phases.cc case/settings.cc run/*.cc report/field_maps.cc report/output_folder.cc report/results.cc report/well_results.cc)
 set_source_files_properties(${program_sources} PROPERTIES UNITY_GROUP plain)
 set_source_files_properties(${with_dealii} PROPERTIES UNITY_GROUP dealii)
 

@@ -13,6 +13,7 @@ std::string CommandLine::usage() {
   return R"(Conservative high-order Darcy flow and transport.
 
 Usage: dualflux CASE.prm [--output DIR] [--set 'Section/Key=value']... [OPTION]...
+       dualflux MODEL.DATA ...       simulates a two-phase Eclipse deck as it stands
        mpirun -np N dualflux CASE.prm ...
 
   --output DIR         Write the results to DIR instead of output/CASE.

@@ -44,7 +44,13 @@ CaseFile::CaseFile(std::filesystem::path case_file, const std::vector<std::strin
   for (const SectionDeclaration &declaration : declarations())
     if (declaration.naming != SectionDeclaration::Naming::required)
       open_section(declaration.kind, file.string());
-  read(file, &sections.front(), 0);
+  if (const std::filesystem::path name = folded(file.filename().string());
+      (name.extension() == ".gz" ? name.stem() : name).extension() == ".data") {
+    open_section("Mesh", "").entries["File"] = {"'" + file.filename().string() + "'", file.string(),
+                                                true, true};
+    assign(open_section("Deck", ""), "Simulate = true", file.string());
+  } else
+    read(file, &sections.front(), 0);
   for (const std::string &setting : settings) {
     const std::size_t slash = setting.substr(0, setting.find('=')).rfind('/');
     const bool is_top = slash == std::string::npos;
@@ -181,10 +187,12 @@ std::filesystem::path CaseFile::path_of(const Entry &entry) const {
 }
 
 std::string CaseFile::canonical_text() const {
+  // Over a deck, a key that is set to its default has an effect too.
+  const bool has_deck = (*this)["Deck"]["Simulate"].is_given;
   std::string text;
   for (const Section &section : sections)
     for (const auto &[key, entry] : section.entries)
-      if (entry.is_given)
+      if (has_deck ? entry.is_written : entry.is_given)
         text += concatenate(section.title(), "/", key, "=", entry.text, "\n");
   return text;
 }

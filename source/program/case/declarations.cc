@@ -11,7 +11,8 @@ const std::vector<SectionDeclaration> &declarations() {
        Naming::never,
        "",
        {{"Dimension", "", "2 or 3. By default that of the mesh file, or 2 for a box."},
-        {"Degree", "2", "The degree of the pressure, from 1 to 12."},
+        {"Degree", "2",
+         "The degree of the pressure, from 1 to 12. A deck that is simulated takes 1."},
         {"Method", "conservative",
          "conservative; equilibrated, for Galerkin's pressure with balanced fluxes; or galerkin, "
          "for comparison."},
@@ -33,6 +34,12 @@ const std::vector<SectionDeclaration> &declarations() {
         {"Refinements", "0", "How often to halve all cells."},
         {"Refine where", "", "A condition: cells whose centre meets it are refined."},
         {"Local refinements", "", "How often to apply Refine where; once by default."}}},
+      {"Deck",
+       Naming::never,
+       "Each key that the case sets overrides the deck. A Well section with the name of a deck's "
+       "well changes what it names, or with a Position replaces that well.",
+       {{"Simulate", "false",
+         "Also take the fluids, the initial state, the wells and the schedule from Mesh/File."}}},
       {"Rock",
        Naming::optional,
        "NAME is a physical group, by name or number. The section without a name serves the other "
@@ -57,7 +64,10 @@ const std::vector<SectionDeclaration> &declarations() {
         {"Storage", "0",
          "A field in 1/Pa, for Transient: the volume that a unit of rock takes up per unit of "
          "pressure."},
-        {"Specific storage", "", "In place of Storage: a field in 1/m, per unit of head."}}},
+        {"Specific storage", "", "In place of Storage: a field in 1/m, per unit of head."},
+        {"Corey exponents", "", "As in Transport, for this rock."},
+        {"Residual saturations", "", "As in Transport, for this rock."},
+        {"Relative permeabilities", "", "As in Transport, for this rock."}}},
       {"Fluid",
        Naming::never,
        "The single fluid, or the water of two phases.",
@@ -138,7 +148,8 @@ const std::vector<SectionDeclaration> &declarations() {
        "",
        {{"Type", "auto", "auto, direct or iterative."},
         {"Tolerance", "1e-10",
-         "Of the iteration, relative. The mass balance does not depend on it."},
+         "Of the iteration, relative. The mass balance does not depend on it. A deck that is "
+         "simulated takes 1e-6."},
         {"Maximum iterations", "1000", "The iteration fails beyond this."},
         {"Multigrid", "boomeramg", "boomeramg or ml."}}},
       {"Adaptivity",
@@ -164,7 +175,14 @@ const std::vector<SectionDeclaration> &declarations() {
        {{"Model", "none", "none, tracer or two-phase."},
         {"End time", "", "In s."},
         {"Initial value", "0", "A field from 0 to 1: the concentration or water saturation."},
+        {"Initial value file", "",
+         "In place of Initial value: laid out as Rock/Porosity file, or the keyword SWAT."},
+        {"File cells", "", "As in Rock, for that file."},
+        {"Layer", "", "As in Rock, for that file."},
         {"Scheme", "second-order", "second-order or upwind."},
+        {"Merge volumes", "false",
+         "Give one value to the volumes that lie in the same cells, such as the parts of a torn "
+         "cell. A deck that is simulated does so."},
         {"Reports", "20",
          "The number of equal intervals, each ending with fields and a checkpoint."},
         {"Step factor", "1", "A factor on the automatic time step."},
@@ -176,7 +194,8 @@ const std::vector<SectionDeclaration> &declarations() {
          "In place of Corey's curves: rows of water saturation, water's value, oil's value, "
          "separated by semicolons."},
         {"Mobility change", "0.04",
-         "The mean relative change of total mobility at which the pressure is solved again."}}},
+         "The mean relative change of total mobility at which the pressure is solved again, and "
+         "the splitting error that is aimed at."}}},
       {"Upscaling",
        Naming::never,
        "Computes the effective permeability of a box-shaped mesh, in place of a flow. Holes count "

@@ -40,6 +40,7 @@ public:
 
   /// The number of a cell's first physical group, or 0.
   double material_of(const CellIterator<dim> &cell) const;
+  RockSite site_of(const CellIterator<dim> &cell) const;
   Position center_of(const CellIterator<dim> &cell) const;
   Position center_of(const CellIterator<dim> &cell, unsigned int face) const;
 
@@ -66,7 +67,6 @@ private:
   void find_interior_boundaries(const CaseFile &case_file, std::vector<bool> is_matched,
                                 const internal::Communicator &ranks);
   void refine_locally(const Section &section, const internal::Communicator &ranks);
-  RockSite site_of(const CellIterator<dim> &cell) const;
 
   /// By boundary id.
   std::map<dealii::types::boundary_id, InteriorFaces> interior_boundaries;

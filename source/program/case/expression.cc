@@ -266,6 +266,13 @@ double read_number(const Entry &entry) {
   return *read_scalar_field(entry, 0).constant;
 }
 
+double read_within(const Entry &entry, double lowest, double highest) {
+  const double value = read_number(entry);
+  if (value < lowest || value > highest)
+    entry.refuse("The value is ", value, ". Give one from ", lowest, " to ", highest, ".");
+  return value;
+}
+
 double read_positive_number(const Entry &entry) {
   const double value = read_number(entry);
   if (!(value > 0))

@@ -56,6 +56,7 @@ Expression read_scalar_field(const Entry &entry, unsigned int dimension, bool ha
 /// Constants that commas separate, in `text`, which is all or part of the entry.
 std::vector<double> read_numbers(const Entry &entry, const std::string &text);
 double read_number(const Entry &entry);
+double read_within(const Entry &entry, double lowest, double highest);
 double read_positive_number(const Entry &entry);
 Position read_position(const Entry &entry, const std::string &text, unsigned int dimension);
 

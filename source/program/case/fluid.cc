@@ -1,5 +1,6 @@
 #include "program/case/fluid.h"
 
+#include "base/units.h"
 #include "program/case/text.h"
 
 #include <cmath>
@@ -8,7 +9,7 @@ namespace dualflux::program {
 
 namespace {
 
-constexpr double standard_gravity = 9.80665;
+using internal::standard_gravity;
 
 bool any_section_gives(const CaseFile &case_file, const std::string &kind,
                        const std::vector<std::string> &keys) {
@@ -31,7 +32,7 @@ double read_density(const Entry &entry) {
   return density;
 }
 
-Fluid::Fluid(const CaseFile &case_file, unsigned int dimension) {
+Fluid::Fluid(const CaseFile &case_file, unsigned int dimension, const internal::DeckFlood *flood) {
   const Section &section = case_file["Fluid"];
   uses_conductivity = any_section_gives(case_file, "Rock", {"Conductivity"});
   uses_heads = uses_conductivity || any_section_gives(case_file, "Rock", {"Specific storage"}) ||
@@ -43,6 +44,14 @@ Fluid::Fluid(const CaseFile &case_file, unsigned int dimension) {
   if (section["Gravity"].is_given)
     gravity = read_position(section["Gravity"], section["Gravity"].text, dimension);
 
+  if (flood != nullptr) {
+    viscosity = section["Viscosity"].is_written ? viscosity : flood->displacing.viscosity;
+    density = section["Density"].is_written ? density : flood->displacing.density;
+    gravity[2] =
+        section["Gravity"].is_written || !flood->has_gravity ? gravity[2] : -standard_gravity;
+    specific_weight = uses_heads ? density * standard_gravity : 0.;
+    return;
+  }
   std::vector<std::string> defaults;
   if (uses_conductivity && !section["Viscosity"].is_written) {
     viscosity = 1e-3;

@@ -1,12 +1,15 @@
 #pragma once
 
+#include "io/eclipse/flood.h"
 #include "program/case/expression.h"
 
 namespace dualflux::program {
 
 /// The Fluid section, with the defaults of a case that speaks of heads or conductivities.
 struct Fluid {
-  Fluid(const CaseFile &case_file, unsigned int dimension);
+  /// A flood has the defaults instead.
+  Fluid(const CaseFile &case_file, unsigned int dimension,
+        const internal::DeckFlood *flood = nullptr);
 
   /// The height against gravity; 0 without gravity.
   double elevation(const Position &x) const;

@@ -93,14 +93,22 @@ void Geology::describe_job(const CaseFile &case_file) {
   refinements = read_whole_number(case_file["Mesh"]["Refinements"], 0, 40);
   const Entry &dimension = case_file[""]["Dimension"];
   job.dimension = dimension.is_given ? read_whole_number(dimension, 2, 3) : 2;
-  job.degree = read_whole_number(case_file[""]["Degree"], 1, 12);
+  const Entry &simulate = case_file["Deck"]["Simulate"];
+  const bool has_flood = read_flag(simulate);
+  if (has_flood && !case_file["Mesh"]["File"].is_given)
+    simulate.refuse("There is no deck. Name one as Mesh/File.");
+  job.degree = has_flood && !case_file[""]["Degree"].is_written
+                   ? 1
+                   : read_whole_number(case_file[""]["Degree"], 1, 12);
   job.is_direct = folded(case_file["Solver"]["Type"].text) == "direct";
   job.writes_fields = read_flag(output["Fields"]);
   job.reconstructs = read_flag(output["Error bound"]) || output["Streamlines"].is_given ||
                      case_file["Adaptivity"]["Maximum unknowns"].is_given;
   refines_locally = case_file["Mesh"]["Refine where"].is_given ||
                     case_file["Adaptivity"]["Maximum unknowns"].is_given;
-  job.transports = folded(case_file["Transport"]["Model"].text) != "none";
+  const Entry &model = case_file["Transport"]["Model"];
+  transport_model = has_flood && !model.is_written ? "two-phase" : folded(model.text);
+  job.transports = transport_model != "none";
 }
 
 bool Geology::must_split(const CaseFile &case_file) {
@@ -137,7 +145,7 @@ void Geology::load_box(const CaseFile &case_file) {
   check_extent(section["Size"], box, dimension);
   const bool splits = must_split(case_file);
   check_size(section[refinements > 0 ? "Refinements" : "Cells"], n_cells, splits);
-  rock.emplace(case_file, mesh, box, cells);
+  rock.emplace(case_file, mesh, box, file_size = cells);
 
   // Cubes come from as few coarse cells as can be, since every rank holds all of those.
   bool has_holes = is_simplex || splits;
@@ -174,7 +182,11 @@ void Geology::load_file(const CaseFile &case_file) {
     if (section[key].is_given)
       section[key].refuse(
           "This key describes a box, but the mesh comes from a file. Remove one of the two.");
-  mesh = read_mesh(case_file.path_of(section["File"]));
+  if (const std::filesystem::path file = case_file.path_of(section["File"]);
+      read_flag(case_file["Deck"]["Simulate"]))
+    std::tie(mesh, flood) = internal::read_deck_flood(file);
+  else
+    mesh = read_mesh(file);
   notes = mesh.notes;
   if (const Entry &dimension = case_file[""]["Dimension"];
       dimension.is_given && job.dimension != mesh.dimension)
@@ -194,7 +206,7 @@ void Geology::load_file(const CaseFile &case_file) {
   add_index_boundaries(case_file);
   check_size(section[refinements > 0 ? "Refinements" : "File"],
              static_cast<double>(mesh.cells.size()), splits);
-  rock.emplace(case_file, mesh, box, mesh.logical_size);
+  rock.emplace(case_file, mesh, box, file_size = mesh.logical_size);
   if (rock->is_uniform() && !case_file["Rock"]["Permeability"].is_given &&
       !rock->fluid.uses_conductivity && case_file.named("Rock").empty())
     notes.emplace_back(

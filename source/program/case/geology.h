@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/eclipse/flood.h"
 #include "program/case/memory.h"
 #include "program/case/rock.h"
 
@@ -17,12 +18,18 @@ public:
   /// Around the mesh, with its impermeable cells.
   Box box;
   std::optional<Rock> rock;
+  /// Set if the deck is to be simulated.
+  std::optional<internal::DeckFlood> flood;
+  /// In lower case; a flood's is two-phase unless the case says otherwise.
+  std::string transport_model;
   /// How often to refine #mesh to get the case's mesh.
   unsigned int refinements = 0;
   /// The group set of the faces against impermeable cells.
   std::optional<unsigned int> walls;
   /// The centre of a removed cell that is permeable in part.
   std::optional<Position> lost_rock;
+  /// The grid of a property file that names none; zero if there is none.
+  GridSize file_size = {};
   bool is_box = false;
   bool refines_locally = false;
   /// Whether faults, links or periodic sides join cells that need not be neighbours.

@@ -11,11 +11,10 @@ namespace {
 class IdleInput {
 public:
   IdleInput(const CaseFile &case_file, const Geology &geology)
-      : case_file(case_file), geology(geology),
-        model(folded(case_file["Transport"]["Model"].text)) {
+      : case_file(case_file), geology(geology), model(geology.transport_model) {
     if (case_file["Upscaling"]["Sides"].is_given)
       check_upscaling();
-    else
+    else if (!geology.flood)
       check_fluid();
     check_porosity();
     check_switched_off_keys();
@@ -106,13 +105,23 @@ private:
   void check_switched_off_keys() {
     const Section &transport = case_file["Transport"];
     if (model == "none")
-      note_idle(transport, {"End time", "Initial value", "Scheme", "Reports", "Step factor"},
-                "its Model is none, so nothing is carried");
+      note_idle(
+          transport,
+          {"End time", "Initial value", "Initial value file", "Scheme", "Reports", "Step factor"},
+          "its Model is none, so nothing is carried");
     if (model != "two-phase")
       note_idle(transport,
                 {"Oil viscosity", "Oil density", "Corey exponents", "Residual saturations",
                  "Relative permeabilities", "Mobility change"},
                 "its Model is not two-phase");
+    std::vector<const Section *> rocks = case_file.named("Rock");
+    rocks.push_back(&case_file["Rock"]);
+    for (const Section *rock : rocks)
+      if (model != "two-phase")
+        note_idle(*rock, {"Corey exponents", "Residual saturations", "Relative permeabilities"},
+                  "Transport/Model is not two-phase");
+    if (!transport["Initial value file"].is_given)
+      note_idle(transport, {"File cells", "Layer"}, "it has no Initial value file");
     std::vector<const Section *> inlets = case_file.named("Boundary");
     for (const Section *section : case_file.named("Well"))
       inlets.push_back(section);

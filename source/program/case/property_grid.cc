@@ -12,7 +12,9 @@ namespace dualflux::program {
 
 PropertyGrid::PropertyGrid(const CaseFile &case_file, const Section &rock, Property property,
                            const MeshData &mesh, const Box &box, const GridSize &default_size)
-    : entry(rock[property == Property::permeability ? "Permeability file" : "Porosity file"]),
+    : entry(rock[property == Property::permeability ? "Permeability file"
+                 : property == Property::porosity   ? "Porosity file"
+                                                    : "Initial value file"]),
       mesh(&mesh), box(box) {
   const std::filesystem::path file = case_file.path_of(entry);
   std::string text = internal::read_text(file);
@@ -24,7 +26,7 @@ PropertyGrid::PropertyGrid(const CaseFile &case_file, const Section &rock, Prope
   }
 
   const std::size_t per_layer = size[0] * size[1];
-  const double highest = property == Property::porosity ? 1 : HUGE_VAL;
+  const double highest = property != Property::permeability ? 1 : HUGE_VAL;
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     std::vector<double> &block = blocks[b];
     const std::size_t first =
@@ -37,7 +39,8 @@ PropertyGrid::PropertyGrid(const CaseFile &case_file, const Section &rock, Prope
                      i / size[0] % size[1] + 1, ", ", (first + i) / per_layer + 1,
                      blocks.size() > 1 ? " of block " + std::to_string(b + 1) : "",
                      property == Property::porosity ? ". A porosity is a fraction from 0 to 1."
-                                                    : ". A permeability cannot be negative.",
+                     : property == Property::initial_value ? ". It is a fraction from 0 to 1."
+                                                           : ". A permeability cannot be negative.",
                      " Correct the value.");
   }
 }
@@ -95,30 +98,33 @@ void PropertyGrid::take_raster(const Section &rock, const std::filesystem::path 
 
 void PropertyGrid::take_blocks(const std::filesystem::path &file, std::string text,
                                Property property) {
-  PropertyData data = internal::read_property_text(file, std::move(text), size, warnings);
-  const bool is_porosity = property == Property::porosity;
+  PropertyData data = internal::read_property_text(file, std::move(text), size, warnings,
+                                                   property == Property::initial_value);
+  const bool is_fraction = property != Property::permeability;
   const std::size_t n = size[0] * size[1] * size[2];
-  if (data.arrays.empty()) {
-    if (!is_porosity && data.values.size() == 3 * n)
+  if (data.arrays.empty() && !data.values.empty()) {
+    if (!is_fraction && data.values.size() == 3 * n)
       for (std::size_t b = 0; b < 3; ++b)
         blocks.emplace_back(data.values.data() + b * n, data.values.data() + (b + 1) * n);
     else
       blocks.push_back(std::move(data.values));
   } else {
-    const std::string first = is_porosity ? "PORO" : "PERMX";
+    const std::string first = property == Property::initial_value ? "SWAT"
+                              : is_fraction                       ? "PORO"
+                                                                  : "PERMX";
     if (data.arrays.count(first) == 0)
       entry.refuse(file.string(), " has no ", first, ". Add that keyword, or name another file.");
     blocks.push_back(data.arrays[first]);
-    if (!is_porosity)
+    if (!is_fraction)
       for (const char *name : {"PERMY", "PERMZ"})
         blocks.push_back(data.arrays[data.arrays.count(name) > 0 ? name : first]);
   }
   for (const std::vector<double> &block : blocks)
     if (block.size() != n &&
-        !(is_porosity && mesh->dimension == 2 && block.size() == size[0] * size[1]))
+        !(is_fraction && mesh->dimension == 2 && block.size() == size[0] * size[1]))
       entry.refuse(file.string(), " has ", block.size(), " values, but a grid of ", size[0], " x ",
                    size[1], " x ", size[2], " cells needs ", n,
-                   is_porosity ? "" : ", or " + std::to_string(3 * n) + " for Kx, Ky and Kz",
+                   is_fraction ? "" : ", or " + std::to_string(3 * n) + " for Kx, Ky and Kz",
                    ". Set File cells to the file's grid.");
 }
 

@@ -15,10 +15,10 @@ struct RockSite {
   Position point = {};
 };
 
-/// The values of a permeability or porosity file, laid over the mesh.
+/// The values of a permeability, porosity or initial value file, laid over the mesh.
 class PropertyGrid {
 public:
-  enum class Property { permeability, porosity };
+  enum class Property { permeability, porosity, initial_value };
 
   /// `default_size` is the grid that applies without File cells; zero if there is none.
   PropertyGrid(const CaseFile &case_file, const Section &rock, Property property,

@@ -1,7 +1,6 @@
 #include "program/case/settings.h"
 
 #include "program/case/fields.h"
-#include "transport/flux_function.h"
 
 #include <cstring>
 
@@ -17,59 +16,21 @@ std::int64_t label_of(double value) {
   return bits;
 }
 
-std::pair<double, double> read_water_and_oil(const Entry &entry, double lowest, double highest) {
-  const std::vector<double> numbers = read_numbers(entry, entry.text);
-  if (numbers.size() != 2 || std::min(numbers[0], numbers[1]) < lowest ||
-      std::max(numbers[0], numbers[1]) > highest)
-    entry.refuse("Give two numbers from ", lowest, " to ", highest,
-                 ": the water's, then the oil's.");
-  return {numbers[0], numbers[1]};
-}
-
-double read_within(const Entry &entry, double lowest, double highest) {
-  const double value = read_number(entry);
-  if (value < lowest || value > highest)
-    entry.refuse("The value is ", value, ". Give one from ", lowest, " to ", highest, ".");
-  return value;
-}
-
-TwoPhaseFluids read_fluids(const Section &section, double viscosity, double density) {
-  TwoPhaseFluids fluids;
-  if (section["Oil viscosity"].is_given)
-    fluids.viscosity_ratio =
-        read_within(section["Oil viscosity"], 2e-6 * viscosity, 5e5 * viscosity) / viscosity;
-  fluids.oil_density =
-      section["Oil density"].is_given ? read_density(section["Oil density"]) : density;
-  std::tie(fluids.water_exponent, fluids.oil_exponent) =
-      read_water_and_oil(section["Corey exponents"], 1, 10);
-  std::tie(fluids.residual_water, fluids.residual_oil) =
-      read_water_and_oil(section["Residual saturations"], 0, 0.99);
-  const Entry &table = section["Relative permeabilities"];
-  if (table.is_given &&
-      (section["Corey exponents"].is_given || section["Residual saturations"].is_given))
-    table.refuse("The table replaces Corey exponents and Residual saturations. Give only one of "
-                 "the two forms.");
-  for (const std::string &row : read_rows(table)) {
-    const std::vector<double> numbers = read_numbers(table, row);
-    if (numbers.size() != 3)
-      table.refuse("Row ", fluids.table.size() + 1, " has ", numbers.size(),
-                   " entries. Give the water saturation, water's value and oil's value.");
-    fluids.table.push_back({numbers[0], numbers[1], numbers[2]});
-  }
-  try {
-    const internal::FluxFunction checks_the_curves(fluids);
-  } catch (const InputError &error) {
-    (table.is_given ? table : section["Residual saturations"]).refuse(error.what());
-  }
-  return fluids;
+std::vector<double> equal_intervals(const Entry &count, double end_time) {
+  std::vector<double> ends(read_whole_number(count, 1, 9999));
+  for (std::size_t i = 0; i < ends.size(); ++i)
+    ends[i] = end_time * (static_cast<double>(i + 1) / static_cast<double>(ends.size()));
+  return ends;
 }
 
 } // namespace
 
 template <int dim>
-Settings<dim>::Settings(const CaseFile &case_file) : fluid(case_file, dim) {
+Settings<dim>::Settings(const CaseFile &case_file, const Geology &geology)
+    : geology(geology), flood(geology.flood ? &*geology.flood : nullptr),
+      fluid(case_file, dim, flood) {
   read_solver(case_file);
-  read_transport(case_file["Transport"]);
+  read_transport(case_file);
   read_transient(case_file["Transient"]);
   read_flow(case_file);
   if (const Entry &sides = case_file["Upscaling"]["Sides"]; sides.is_given) {
@@ -88,12 +49,14 @@ void Settings<dim>::read_flow(const CaseFile &case_file) {
   model.gravity = point_of<dim>(fluid.gravity);
   for (const Section *section : case_file.named("Boundary"))
     boundary_names.push_back(section->name);
-  data = std::make_unique<FlowData<dim>>(case_file, fluid, end_time, model);
+  data = std::make_unique<FlowData<dim>>(case_file, geology, fluid, end_time, model);
   if (transient)
     transient->schedule = data->schedule(false);
   if (transport) {
     transport->schedule = data->schedule(true);
     transport->inflow_value = data->inflow_value();
+    if (transport->fluids)
+      transport->well_rate = data->well_rate();
   }
 }
 
@@ -110,7 +73,7 @@ void Settings<dim>::read_transient(const Section &section) {
         "The case also has a Transport model, which needs rock that stores no fluid. Run the two "
         "apart. Transport alone follows rates and boundary values that change in time.");
   end_time = read_positive_number(section["End time"]);
-  n_reports = read_whole_number(section["Reports"], 1, 9999);
+  report_times = equal_intervals(section["Reports"], end_time);
   transient.emplace();
   if (const Entry &entry = section.one_of("Initial pressure", "Initial head"); entry.is_given)
     transient->initial_pressure =
@@ -127,7 +90,10 @@ void Settings<dim>::read_solver(const CaseFile &case_file) {
       read_choice(case_file[""]["Method"], {"conservative", "galerkin", "equilibrated"}));
   options.solver =
       static_cast<SolverType>(read_choice(solver["Type"], {"auto", "direct", "iterative"}));
-  options.iteration.tolerance = read_positive_number(solver["Tolerance"]);
+  // A deck may have hundreds of reports, and its data have few digits.
+  options.iteration.tolerance = flood != nullptr && !solver["Tolerance"].is_written
+                                    ? 1e-6
+                                    : read_positive_number(solver["Tolerance"]);
   if (options.iteration.tolerance >= 1)
     solver["Tolerance"].refuse("The tolerance is relative. Give a value below 1.");
   options.iteration.max_iterations = read_whole_number(solver["Maximum iterations"], 1, 1000000);
@@ -149,22 +115,31 @@ void Settings<dim>::read_solver(const CaseFile &case_file) {
 }
 
 template <int dim>
-void Settings<dim>::read_transport(const Section &section) {
-  const unsigned int kind = read_choice(section["Model"], {"none", "tracer", "two-phase"});
-  if (kind == 0)
+void Settings<dim>::read_transport(const CaseFile &case_file) {
+  const Section &section = case_file["Transport"];
+  read_choice(section["Model"], {"none", "tracer", "two-phase"});
+  if (geology.transport_model == "none")
     return;
-  if (!section["End time"].is_given)
+  if (!section["End time"].is_given && flood == nullptr)
     section["Model"].refuse("Transport needs an End time. Add one, such as 100*day.");
-  end_time = read_positive_number(section["End time"]);
-  n_reports = read_whole_number(section["Reports"], 1, 9999);
+  end_time = section["End time"].is_given ? read_positive_number(section["End time"])
+                                          : flood->report_times.back();
+  if (flood == nullptr || section["Reports"].is_written)
+    report_times = equal_intervals(section["Reports"], end_time);
+  else {
+    std::copy_if(flood->report_times.begin(), flood->report_times.end(),
+                 std::back_inserter(report_times),
+                 [&](double time) { return time < (1 - 1e-9) * end_time; });
+    report_times.push_back(end_time);
+  }
   transport.emplace();
-  transport->initial_value = as_field<dim>(section["Initial value"]);
+  transport->fluids = phases.emplace(case_file, geology, fluid).fluids;
+  transport->merges_volumes =
+      section["Merge volumes"].is_written ? read_flag(section["Merge volumes"]) : flood != nullptr;
   transport->scheme =
       static_cast<TransportScheme>(read_choice(section["Scheme"], {"upwind", "second-order"}));
   transport->step_factor = read_within(section["Step factor"], 1e-3, 1e6);
   transport->mobility_change = read_within(section["Mobility change"], 0, 1);
-  if (kind == 2)
-    transport->fluids = read_fluids(section, fluid.viscosity, fluid.density);
 }
 
 template <int dim>
@@ -239,8 +214,10 @@ void Settings<dim>::attach(const Domain<dim> &domain) {
     };
   if (wants_time_of_flight)
     domain.geology.rock->require_porosity();
-  if (transport)
+  if (transport && phases) {
     transport->porosity = domain.porosity();
+    phases->attach(domain, *transport);
+  }
 }
 
 template struct Settings<2>;

@@ -2,6 +2,7 @@
 
 #include "program/case/domain.h"
 #include "program/case/flow_data.h"
+#include "program/case/phases.h"
 
 #include <dualflux/flow/transient.h>
 #include <dualflux/flow/upscaling.h>
@@ -12,7 +13,7 @@ namespace dualflux::program {
 template <int dim>
 struct Settings {
   /// Needs no triangulation, so that mistakes are found before the work starts.
-  explicit Settings(const CaseFile &case_file);
+  Settings(const CaseFile &case_file, const Geology &geology);
 
   /// Adds what depends on the domain, which must outlive the settings.
   void attach(const Domain<dim> &domain);
@@ -22,6 +23,9 @@ struct Settings {
     return transport && (transport->fluids || transport->schedule.update);
   }
 
+  const Geology &geology;
+  /// Null unless a deck is simulated.
+  const internal::DeckFlood *const flood;
   const Fluid fluid;
   /// Null only during construction.
   std::unique_ptr<FlowData<dim>> data;
@@ -40,10 +44,12 @@ struct Settings {
   std::optional<UpscalingSides> upscaling;
 
   std::optional<TransportModel<dim>> transport;
+  std::optional<Phases> phases;
   std::optional<TransientModel<dim>> transient;
   /// Of either.
   double end_time = 0;
-  unsigned int n_reports = 0;
+  /// The last is the end time.
+  std::vector<double> report_times;
 
   std::vector<dealii::Point<dim>> probes;
   bool writes_fields = true;
@@ -55,7 +61,7 @@ private:
   void read_flow(const CaseFile &case_file);
   void read_transient(const Section &section);
   void read_solver(const CaseFile &case_file);
-  void read_transport(const Section &section);
+  void read_transport(const CaseFile &case_file);
   void read_output(const CaseFile &case_file);
   void check_combinations(const CaseFile &case_file) const;
 
