@@ -7,21 +7,24 @@
 
 namespace dualflux::program {
 
-std::string Curves::header() const {
-  std::string line = "time";
+std::string Curves::header(const ShownUnits &units) const {
+  std::string line = units.is_si ? "time" : "time (" + units.time.name + ")";
   for (const Column &column : columns)
-    line += "," + csv_text(column.kind + " " + column.name + ": " + column.quantity);
+    line += "," + csv_text(column.kind + " " + column.name + ": " + column.quantity +
+                           (units.is_si || column.unit.empty() ? "" : " (" + column.unit + ")"));
   return line + "\n";
 }
 
-std::string Curves::text() const {
+std::string Curves::text(double time_unit) const {
   std::string lines;
   std::array<char, 32> digits = {};
   for (const std::vector<double> &row : rows) {
-    for (const double value : row)
+    for (const double &value : row)
       lines
           .append(digits.data(),
-                  std::to_chars(digits.data(), digits.data() + digits.size(), value + 0.).ptr)
+                  std::to_chars(digits.data(), digits.data() + digits.size(),
+                                (&value == row.data() ? value / time_unit : value) + 0.)
+                      .ptr)
           .push_back(',');
     lines.back() = '\n';
   }

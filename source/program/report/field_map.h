@@ -27,6 +27,7 @@ struct FieldMap {
   std::array<char, 2> letters = {};
   std::array<double, 2> lower = {}, upper = {};
   std::array<unsigned int, 2> size = {};
+  std::string length_unit;
   std::vector<Field> fields;
   std::vector<Marker> markers;
 };

@@ -180,7 +180,7 @@ FieldMap frame_map(const Settings<dim> &settings, const Domain<dim> &domain,
                    std::optional<double> cut) {
   const std::array<unsigned int, 2> axes = {0, cut ? dim - 1U : 1U};
   FieldMap map;
-  map.view = dim == 2 ? "" : cut ? "at y = " + rounded(*cut, 7) + " m" : "seen from above";
+
   for (unsigned int d = 0; d < 2; ++d) {
     map.letters[d] = "xyz"[axes[d]];
     map.lower[d] = domain.geology.box.lower[axes[d]];
@@ -205,24 +205,41 @@ FieldMap frame_map(const Settings<dim> &settings, const Domain<dim> &domain,
     for (std::size_t i = 0; i < path.size(); i += 1 + path.size() / 200)
       map.markers.back().path.push_back({path[i][axes[0]], path[i][axes[1]]});
   };
-  for (const Well<dim> &well : settings.model.wells)
-    add_marker(well.name, true, internal::path_of(well));
+  for (const Well<dim> &well : settings.model.wells) {
+    std::vector<dealii::Point<dim>> path;
+    for (const auto &ends : internal::segments_of(well))
+      path.insert(path.end(), ends.begin(), ends.end());
+    add_marker(well.name, true, path);
+  }
   for (const dealii::Point<dim> &probe : settings.probes)
     add_marker("", false, {probe});
   return map;
+}
+
+void show_lengths_in(const ShownUnit &unit, FieldMap &map) {
+  const auto convert = [&](std::array<double, 2> &point) {
+    point = {point[0] / unit.size, point[1] / unit.size};
+  };
+  convert(map.lower);
+  convert(map.upper);
+  for (FieldMap::Marker &marker : map.markers)
+    std::for_each(marker.path.begin(), marker.path.end(), convert);
+  map.length_unit = unit.name;
 }
 
 } // namespace
 
 template <int dim>
 std::vector<FieldMap> map_fields(const Settings<dim> &settings, const Domain<dim> &domain,
-                                 const FlowSolution<dim> &flow, const DistributedVector *values) {
+                                 const FlowSolution<dim> &flow, const DistributedVector *values,
+                                 const ShownUnits &units) {
   const internal::FlowState<dim> &state = *flow.internal_data();
   std::vector<std::optional<double>> cuts = {std::nullopt};
   if (const Box &box = domain.geology.box; dim == 3) {
-    const double wanted = !settings.model.wells.empty() ? settings.model.wells[0].position[1]
-                          : !settings.probes.empty()    ? settings.probes[0][1]
-                                                        : (box.lower[1] + box.upper[1]) / 2;
+    const double wanted = !settings.model.wells.empty()
+                              ? internal::segments_of(settings.model.wells[0])[0][0][1]
+                          : !settings.probes.empty() ? settings.probes[0][1]
+                                                     : (box.lower[1] + box.upper[1]) / 2;
     const double margin = 1e-6 * (box.upper[1] - box.lower[1]);
     cuts.emplace_back(std::clamp(wanted, box.lower[1] + margin, box.upper[1] - margin));
   }
@@ -234,15 +251,24 @@ std::vector<FieldMap> map_fields(const Settings<dim> &settings, const Domain<dim
         [&] { pixels = MapPainter<dim>(settings, state, values, map, cut).paint(); });
 
     const Fluid &fluid = settings.fluid;
-    map.fields = {
-        {fluid.uses_conductivity ? "Conductivity" : "Permeability",
-         fluid.uses_conductivity ? "m/s" : "m²",
-         true,
-         {}},
-        {fluid.uses_heads ? "Head" : "Pressure", fluid.uses_heads ? "m" : "Pa", false, {}}};
+    map.fields = {{fluid.uses_conductivity ? "Conductivity" : "Permeability",
+                   fluid.uses_conductivity ? "m/s" : units.permeability.name,
+                   true,
+                   {}},
+                  {fluid.uses_heads ? "Head" : "Pressure",
+                   fluid.uses_heads ? "m" : units.pressure.name,
+                   false,
+                   {}}};
     if (values != nullptr)
-      map.fields.push_back(
-          {settings.transport->fluids ? "Water saturation" : "Concentration", "", false, {}});
+      map.fields.push_back({!settings.transport->fluids ? "Concentration"
+                            : settings.flood != nullptr && settings.flood->is_gas
+                                ? "Gas saturation"
+                                : "Water saturation",
+                            "",
+                            false,
+                            {}});
+    const std::array sizes = {fluid.uses_conductivity ? 1. : units.permeability.size,
+                              fluid.uses_heads ? 1. : units.pressure.size, 1.};
     std::vector<double> nearness(std::size_t{map.size[0]} * map.size[1], -internal::infinity);
     for (FieldMap::Field &field : map.fields)
       field.values.assign(nearness.size(), NAN);
@@ -250,15 +276,19 @@ std::vector<FieldMap> map_fields(const Settings<dim> &settings, const Domain<dim
       if (pixel.nearness > nearness[pixel.index]) {
         nearness[pixel.index] = pixel.nearness;
         for (std::size_t k = 0; k < map.fields.size(); ++k)
-          map.fields[k].values[pixel.index] = pixel.fields[k];
+          map.fields[k].values[pixel.index] = pixel.fields[k] / sizes[k];
       }
+    map.view = dim == 2 ? "" : cut ? "at y = " + units.length.text(*cut, 7) : "seen from above";
+    show_lengths_in(units.length, map);
   }
   return maps;
 }
 
 template std::vector<FieldMap> map_fields(const Settings<2> &, const Domain<2> &,
-                                          const FlowSolution<2> &, const DistributedVector *);
+                                          const FlowSolution<2> &, const DistributedVector *,
+                                          const ShownUnits &);
 template std::vector<FieldMap> map_fields(const Settings<3> &, const Domain<3> &,
-                                          const FlowSolution<3> &, const DistributedVector *);
+                                          const FlowSolution<3> &, const DistributedVector *,
+                                          const ShownUnits &);
 
 } // namespace dualflux::program

@@ -222,7 +222,8 @@ std::string map_figure(const FieldMap &map, const FieldMap::Field &field) {
                   height, "' preserveAspectRatio='none' href='data:image/png;base64,",
                   internal::base64_of(png.data(), png.size()), "'/>") +
       frame_of(x, y,
-               concatenate(map.letters[0], " across and ", map.letters[1], " up, in m",
+               concatenate(map.letters[0], " across and ", map.letters[1], " up, in ",
+                           map.length_unit,
                            std::abs(std::log(stretch)) > 0.05
                                ? concatenate("; ", map.letters[stretch > 1 ? 1 : 0], " stretched ",
                                              rounded(std::max(stretch, 1 / stretch), 2), " times")

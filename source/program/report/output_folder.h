@@ -2,6 +2,7 @@
 
 #include "base/communicator.h"
 #include "program/report/summary.h"
+#include "program/report/whole_file.h"
 
 #include <filesystem>
 
@@ -42,11 +43,5 @@ private:
   /// On rank 0, a descriptor of the staging folder, whose lock shows that this run is alive.
   int lock = -1;
 };
-
-/// Writes a file so that it is either complete on the disk or not there at all.
-void write_whole_file(const std::filesystem::path &file, const std::string &content);
-
-/// Waits until a file or folder is on the disk.
-void flush_to_disk(const std::filesystem::path &path);
 
 } // namespace dualflux::program

@@ -74,7 +74,14 @@ std::string text_of(const Summary &value) {
 }
 
 struct TableColumn {
+  std::string heading() const { return title + (unit.name.empty() ? "" : ", " + unit.name); }
+  std::string text(const Summary &value) const {
+    return unit.size != 1 && value.is_number() ? rounded(value.get<double>() / unit.size, 7)
+                                               : text_of(value);
+  }
+
   std::string key, title;
+  ShownUnit unit = {1, ""};
 };
 
 /// A row for each member of an object or a list, with the columns that any of them has.
@@ -90,8 +97,8 @@ std::string table_of(const Summary &items, const std::string &first_title,
   const auto row_for = [&](const std::string &name, const Summary &item, const char *tag) {
     TableRow cells = {name};
     for (const TableColumn &column : columns)
-      cells.push_back(item.is_null()              ? column.title
-                      : item.contains(column.key) ? text_of(item[column.key])
+      cells.push_back(item.is_null()              ? column.heading()
+                      : item.contains(column.key) ? column.text(item[column.key])
                                                   : "");
     return row_of(cells, tag);
   };
@@ -104,7 +111,7 @@ std::string table_of(const Summary &items, const std::string &first_title,
          rest_of(items.size());
 }
 
-std::string budget_table(const Summary &budget) {
+std::string budget_table(const Summary &budget, const ShownUnits &units) {
   Summary totals = Summary::object();
   for (const Summary &entry : budget)
     for (const auto &item : entry.items())
@@ -112,26 +119,28 @@ std::string budget_table(const Summary &budget) {
         totals[item.key()] = totals.value(item.key(), 0.) + item.value().get<double>();
   return table_of(budget, "Through",
                   {{"kind", "Kind"},
-                   {"in", "In, m³/s"},
-                   {"out", "Out, m³/s"},
-                   {"volume_in", "In since the start, m³"},
-                   {"volume_out", "Out since the start, m³"}},
+                   {"in", "In", units.rate},
+                   {"out", "Out", units.rate},
+                   {"volume_in", "In since the start", units.volume},
+                   {"volume_out", "Out since the start", units.volume}},
                   totals);
 }
 
-std::string facts_of(const Summary &summary) {
+std::string facts_of(const Summary &summary, const ShownUnits &units) {
   const std::vector<TableColumn> facts = {
       {"/mesh/cells", "Cells"},
       {"/unknowns/pressure", "Pressure unknowns"},
       {"/seams/faces", "Seam faces"},
       {"/solver/type", "Solver"},
-      {"/rock/pore_volume", "Pore volume, m³"},
+      {"/rock/pore_volume", "Pore volume", units.volume},
       {"/imbalance/max_relative", "Largest imbalance, over the throughput"},
       {"/error_bound", "Bound on the error in energy"},
-      {"/rate_bounds/lower", "Lower bound on the rate, m³/s"},
-      {"/rate_bounds/upper", "Upper bound on the rate, m³/s"},
+      {"/rate_bounds/lower", "Lower bound on the rate", units.rate},
+      {"/rate_bounds/upper", "Upper bound on the rate", units.rate},
       {"/transient/steps", "Time steps"},
       {"/transport/steps", "Transport steps"},
+      {"/transport/pressure_solves", "Pressure solves"},
+      {"/transport/splitting_error", "Estimated splitting error"},
       {"/transport/balance_error", "Balance error of the transport"},
       {"/upscaled/permeability/0", "Upscaled permeability, m²: x"},
       {"/upscaled/permeability/1", "y"},
@@ -139,9 +148,9 @@ std::string facts_of(const Summary &summary) {
       {"/upscaled/lower", "Lower bounds on its diagonal"},
       {"/upscaled/upper", "Upper bounds on its diagonal"}};
   std::string html;
-  for (const auto &[key, title] : facts)
-    if (const Summary::json_pointer pointer(key); summary.contains(pointer))
-      html += row_of({title, text_of(summary[pointer])}, "td");
+  for (const TableColumn &fact : facts)
+    if (const Summary::json_pointer pointer(fact.key); summary.contains(pointer))
+      html += row_of({fact.heading(), fact.text(summary[pointer])}, "td");
   return "<table>" + html + "</table>";
 }
 
@@ -151,10 +160,11 @@ std::string figures_in_a_grid(const std::string &figures) {
 
 /// One chart for each quantity of each kind. A head stands in for its pressure if the case speaks
 /// of heads.
-std::string curve_charts(const Curves &curves, bool shows_heads) {
+std::string curve_charts(const Curves &curves, bool shows_heads, const ShownUnits &units) {
   if (curves.rows.empty())
     return "";
-  const auto [seconds, unit] = time_unit_for(curves.rows.back()[0]);
+  const auto [seconds, unit] = units.is_si ? time_unit_for(curves.rows.back()[0])
+                                           : std::pair(units.time.size, units.time.name);
   std::vector<Chart> charts;
   std::map<std::string, std::size_t> numbers;
   for (std::size_t k = 0; k < curves.columns.size(); ++k) {
@@ -197,7 +207,7 @@ std::string cycle_charts(const Summary &cycles) {
 } // namespace
 
 std::string report_page(const Summary &summary, const std::vector<FieldMap> &maps,
-                        const Curves &curves) {
+                        const Curves &curves, const ShownUnits &units) {
   const auto part = [&](const char *key) -> const Summary & {
     static const Summary none;
     return summary.contains(key) ? summary[key] : none;
@@ -216,24 +226,28 @@ std::string report_page(const Summary &summary, const std::vector<FieldMap> &map
          section_of("notes", "Notes", list_of(part("notes"))) +
          section_of("maps", curves.rows.empty() ? "Fields" : "Fields at the end",
                     figures_in_a_grid(pictures)) +
-         section_of("budget", "Budget", budget_table(part("budget"))) +
-         section_of("wells", "Wells",
-                    table_of(part("wells"), "Well",
-                             {{"control", "Control"},
-                              {"rate", "Rate, m³/s"},
-                              {"pressure", "Pressure, Pa"},
-                              {"head", "Head, m"},
-                              {"injected", "Injected, m³"},
-                              {"produced_water", "Water or tracer produced, m³"},
-                              {"produced_oil", "Other fluid produced, m³"}})) +
+         section_of("budget", "Budget", budget_table(part("budget"), units)) +
          section_of(
-             "probes", "Probes",
-             table_of(
-                 part("probes"), "Probe",
-                 {{"position", "Position"}, {"pressure", "Pressure, Pa"}, {"head", "Head, m"}})) +
-         section_of("curves", "Curves", curve_charts(curves, shows_heads)) +
+             "wells", "Wells",
+             table_of(part("wells"), "Well",
+                      {{"control", "Control"},
+                       {"rate", "Rate", units.rate},
+                       {"pressure", "Pressure", units.pressure},
+                       {"head", "Head, m"},
+                       {"injected", "Injected", units.volume},
+                       {"produced_water",
+                        units.is_si ? "Water or tracer produced" : "Water or gas produced",
+                        units.volume},
+                       {"produced_oil", units.is_si ? "Other fluid produced" : "Oil produced",
+                        units.volume}})) +
+         section_of("probes", "Probes",
+                    table_of(part("probes"), "Probe",
+                             {{"position", "Position"},
+                              {"pressure", "Pressure", units.pressure},
+                              {"head", "Head, m"}})) +
+         section_of("curves", "Curves", curve_charts(curves, shows_heads, units)) +
          section_of("cycles", "Adaptive cycles", cycle_charts(part("adaptivity"))) +
-         section_of("facts", "The run", facts_of(summary)) + "</body></html>\n";
+         section_of("facts", "The run", facts_of(summary, units)) + "</body></html>\n";
 }
 
 } // namespace dualflux::program

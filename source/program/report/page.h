@@ -9,6 +9,6 @@ namespace dualflux::program {
 /// report.html, which has no script and loads nothing. Lists, tables, names and curves are cut
 /// short, so it stays under 5 MB whatever the run.
 std::string report_page(const Summary &summary, const std::vector<FieldMap> &maps,
-                        const Curves &curves);
+                        const Curves &curves, const ShownUnits &units);
 
 } // namespace dualflux::program

@@ -31,7 +31,7 @@ void record_probes(const Entry &entry, const Settings<dim> &settings, const Flow
     if (has_head)
       probes.back()["head"] = head;
     if (i < most_reported)
-      results.report.line("Probe", place, ": ", rounded(values[i].pressure, 8), " Pa",
+      results.report.line("Probe", place, ": ", results.units.pressure.text(values[i].pressure, 8),
                           has_head ? ", head " + rounded(head, 7) + " m" : "");
   }
 }
@@ -62,7 +62,8 @@ void record_imbalance(const FlowSolution<dim> &flow, Results &results) {
     return;
   }
   results.report.line("Imbalance", rounded(imbalance, 2), " of the throughput (",
-                      rounded(flow.throughput(), 6), " m^3/s) in the worst control volume");
+                      results.units.rate.text(flow.throughput(), 6),
+                      ") in the worst control volume");
   if (!flow.internal_data()->is_equilibrated && of_rounded > std::max(1000 * imbalance, 1e-10))
     results.report.line("", rounded(of_rounded, 2),
                         " if the fluxes are recomputed from the pressure as it is stored");
@@ -82,8 +83,9 @@ void record_boundary_rates(const Settings<dim> &settings, const FlowSolution<dim
     results.summary["boundary_reaction"][name] = reaction;
     const bool differs =
         flow.throughput() > 0 && std::abs(reaction - rate) > 1e-8 * flow.throughput();
-    results.report.line("Outflow", name, ": ", rounded(rate, 8), " m^3/s",
-                        differs ? "; its reaction is " + rounded(reaction, 8) : "");
+    results.report.line(
+        "Outflow", name, ": ", results.units.rate.text(rate, 8),
+        differs ? "; its reaction is " + rounded(reaction / results.units.rate.size, 8) : "");
     // Where inflow and outflow cancel, a share of the net rate means nothing.
     if (differs &&
         std::abs(reaction - rate) > std::max(0.1 * std::abs(reaction), 1e-3 * flow.throughput()))
@@ -208,11 +210,13 @@ void record_discretization(const DarcyProblem<dim> &problem, Results &results) {
           : dual_mesh.n_closed_components();
   if (const std::size_t n_parts = discretization.bores ? parts.size() : dual_mesh.n_components();
       n_parts > 1)
-    record_note(internal::concatenate(
-                    "The domain has ", n_parts, " separate parts, ", n_closed,
-                    " of them without a pressure boundary and so with zero mean pressure."),
+    record_note(internal::concatenate("The domain has ", n_parts, " separate parts, ", n_closed,
+                                      " of them without a pressure boundary and so ",
+                                      results.deck_name.empty()
+                                          ? "with zero mean pressure."
+                                          : "at the mean pressure that they had."),
                 results);
-  else if (n_closed == 1)
+  else if (n_closed == 1 && results.deck_name.empty())
     record_note("No boundary has a pressure, so the mean pressure is zero.", results);
 }
 

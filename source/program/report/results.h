@@ -17,6 +17,9 @@ struct Results {
   Report report;
   Summary summary;
   Curves curves = {};
+  ShownUnits units = {};
+  /// The stem of the deck's file, if it is simulated.
+  std::string deck_name = {};
 };
 
 void record_note(const std::string &text, Results &results);

@@ -16,13 +16,13 @@ std::vector<std::vector<double>> potentials_along_sources(const FlowModel<dim> &
   std::vector<dealii::Point<dim>> points;
   std::vector<unsigned int> owners;
   for (unsigned int w = 0; w < model.wells.size(); ++w) {
-    const auto path = internal::is_bore(model.wells[w]) ? std::vector<dealii::Point<dim>>()
-                                                        : internal::path_of(model.wells[w]);
-    for (unsigned int i = 0; i < n_samples && path.size() > 1; ++i) {
-      const double place = (i + 0.5) / n_samples * static_cast<double>(path.size() - 1);
-      const auto segment = static_cast<std::size_t>(place);
-      points.push_back(path[segment] +
-                       (place - std::floor(place)) * (path[segment + 1] - path[segment]));
+    if (internal::is_bore(model.wells[w]) || internal::is_point(model.wells[w]))
+      continue;
+    const auto segments = internal::segments_of(model.wells[w]);
+    for (unsigned int i = 0; i < n_samples; ++i) {
+      const double place = (i + 0.5) / n_samples * static_cast<double>(segments.size());
+      const auto &[from, to] = segments[static_cast<std::size_t>(place)];
+      points.push_back(from + (place - std::floor(place)) * (to - from));
       owners.push_back(w);
     }
   }
@@ -82,16 +82,22 @@ void warn_of_wild_pressures(const FlowSolution<dim> &flow, Results &results) {
 template <int dim>
 void record_wells(const Settings<dim> &settings, const FlowSolution<dim> &flow, Results &results) {
   constexpr std::size_t most_reported = 20;
-  const std::vector<WellResult> wells = flow.internal_data()->wells();
+  std::vector<WellResult> wells = flow.internal_data()->wells();
   std::vector<std::string> limited;
   for (std::size_t w = 0; w < wells.size(); ++w) {
-    const Well<dim> &well = settings.model.wells[w];
+    const Well<dim> &well = flow.internal_data()->discretization.model.wells[w];
+    // The level of a deck's pressure may have moved away from the limit.
+    if (settings.flood != nullptr && well.pressure_limit &&
+        wells[w].control == WellControl::pressure &&
+        std::abs(wells[w].pressure.value_or(0) - *well.pressure_limit) >
+            1e-9 * std::abs(*well.pressure_limit))
+      wells[w].control = WellControl::rate;
     Summary &summary = results.summary["wells"][well.name];
     summary["rate"] = wells[w].rate;
-    std::string text = well.name + ": " + rounded(wells[w].rate, 8) + " m^3/s";
+    std::string text = well.name + ": " + results.units.rate.text(wells[w].rate, 8);
     if (const std::optional<double> pressure = wells[w].pressure) {
       summary["pressure"] = *pressure;
-      text += " at " + rounded(*pressure, 8) + " Pa";
+      text += " at " + results.units.pressure.text(*pressure, 8);
       if (settings.fluid.specific_weight > 0) {
         const double head = settings.fluid.head_of(*pressure, position_of(well.position));
         summary["head"] = head;
@@ -102,7 +108,8 @@ void record_wells(const Settings<dim> &settings, const FlowSolution<dim> &flow, 
     }
     if (w < most_reported)
       results.report.line("Well", text);
-    if (well.pressure_limit && wells[w].control == WellControl::pressure)
+    if (well.pressure_limit && wells[w].control == WellControl::pressure &&
+        !settings.data->runs_on_pressure(w, settings.end_time))
       limited.push_back(well.name);
   }
   if (!limited.empty())

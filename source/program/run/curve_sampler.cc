@@ -13,7 +13,7 @@ constexpr std::size_t max_probe_curves = 200;
 
 template <int dim>
 void CurveSampler<dim>::add_pressure_columns(const std::string &kind, const std::string &name) {
-  results.curves.columns.push_back({kind, name, "pressure", "Pa"});
+  results.curves.columns.push_back({kind, name, "pressure", results.units.pressure.name});
   if (settings.fluid.specific_weight > 0)
     results.curves.columns.push_back({kind, name, "head", "m"});
 }
@@ -21,14 +21,14 @@ void CurveSampler<dim>::add_pressure_columns(const std::string &kind, const std:
 template <int dim>
 void CurveSampler<dim>::add_pressure(double pressure, const dealii::Point<dim> &x,
                                      std::vector<double> &row) const {
-  row.push_back(pressure);
+  row.push_back(pressure / results.units.pressure.size);
   if (settings.fluid.specific_weight > 0)
     row.push_back(settings.fluid.head_of(pressure, position_of(x)));
 }
 
 template <int dim>
 CurveSampler<dim>::CurveSampler(const Settings<dim> &settings, const FlowSolution<dim> &flow,
-                                Results &results)
+                                Results &results, const Transport<dim> *flood)
     : settings(settings), results(results),
       n_probes(std::min(settings.probes.size(), max_probe_curves)) {
   if (n_probes < settings.probes.size())
@@ -36,8 +36,11 @@ CurveSampler<dim>::CurveSampler(const Settings<dim> &settings, const FlowSolutio
                 results);
   const bool has_two_phases = settings.transport && settings.transport->fluids;
   std::vector<Curves::Column> &columns = results.curves.columns;
-  for (const Well<dim> &well : settings.model.wells) {
-    columns.push_back({"well", well.name, "rate", "m³/s"});
+  if (flood != nullptr)
+    of_deck.emplace(settings, *flood, results);
+  for (std::size_t w = 0; w < settings.model.wells.size() && !of_deck; ++w) {
+    const Well<dim> &well = settings.model.wells[w];
+    columns.push_back({"well", well.name, "rate", results.units.rate.name});
     if (internal::is_bore(well))
       add_pressure_columns("well", well.name);
     if (settings.transport)
@@ -50,7 +53,7 @@ CurveSampler<dim>::CurveSampler(const Settings<dim> &settings, const FlowSolutio
       columns.push_back({"probe", name, has_two_phases ? "saturation" : "concentration", ""});
   }
   for (std::size_t b = 0; b < settings.boundary_names.size() && settings.transient; ++b)
-    columns.push_back({"boundary", settings.boundary_names[b], "outflow", "m³/s"});
+    columns.push_back({"boundary", settings.boundary_names[b], "outflow", results.units.rate.name});
 
   if (n_probes == 0)
     return;
@@ -71,14 +74,18 @@ void CurveSampler<dim>::sample(double time, const FlowSolution<dim> &flow,
   const internal::DualData<dim> &data = flow.internal_data()->data;
   std::vector<double> row = {time};
   const std::vector<WellResult> wells = flow.internal_data()->wells();
+  if (of_deck)
+    of_deck->sample(flow, row);
   for (unsigned int w = 0; w < wells.size(); ++w) {
-    row.push_back(wells[w].rate);
+    if (wells[w].control == WellControl::stopped)
+      stops.try_emplace(w, time);
+    if (of_deck)
+      continue;
+    row.push_back(wells[w].rate / results.units.rate.size);
     if (internal::is_bore(settings.model.wells[w]))
       add_pressure(wells[w].pressure.value_or(0), settings.model.wells[w].position, row);
     if (values != nullptr)
       row.push_back(fractions[w]);
-    if (wells[w].control == WellControl::stopped)
-      stops.try_emplace(w, time);
   }
 
   // For each probe: the pressure, the value, and their number of terms.
@@ -102,7 +109,8 @@ void CurveSampler<dim>::sample(double time, const FlowSolution<dim> &flow,
   if (settings.transient) {
     FlowBudget budget = flow.budget();
     for (unsigned int b = 0; b < settings.boundary_names.size(); ++b)
-      row.push_back(budget.boundaries[b + 1].out - budget.boundaries[b + 1].in);
+      row.push_back((budget.boundaries[b + 1].out - budget.boundaries[b + 1].in) /
+                    results.units.rate.size);
   }
   results.curves.rows.push_back(std::move(row));
 }

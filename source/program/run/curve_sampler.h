@@ -2,6 +2,7 @@
 
 #include "geometry/point_locator.h"
 #include "program/report/results.h"
+#include "program/run/deck_curves.h"
 
 namespace dualflux::program {
 
@@ -10,7 +11,9 @@ namespace dualflux::program {
 template <int dim>
 class CurveSampler {
 public:
-  CurveSampler(const Settings<dim> &settings, const FlowSolution<dim> &flow, Results &results);
+  /// With the transport of a deck's flood, the wells have the deck's own curves.
+  CurveSampler(const Settings<dim> &settings, const FlowSolution<dim> &flow, Results &results,
+               const Transport<dim> *flood = nullptr);
 
   /// With transport: its values by volume, and the fractions in what the wells produce.
   void sample(double time, const FlowSolution<dim> &flow, const DistributedVector *values = nullptr,
@@ -18,6 +21,8 @@ public:
 
   /// Warns of the wells that had to stop.
   void finish();
+
+  std::optional<DeckCurves<dim>> of_deck;
 
 private:
   /// A place in an owned cell that holds a probe.

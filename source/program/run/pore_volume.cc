@@ -40,7 +40,7 @@ void record_pore_volume(const Domain<dim> &domain, const FlowSolution<dim> &flow
   volume = results.ranks.sum(volume) + domain.geology.removed_pore_volume;
   results.summary["rock"] = {{"pore_volume", volume}};
   if (domain.geology.rock->has_porosity())
-    results.report.line("Pore volume", rounded(volume, 7), " m^3");
+    results.report.line("Pore volume", results.units.volume.text(volume, 7));
 }
 
 template void record_pore_volume(const Domain<2> &, const FlowSolution<2> &, Results &);

@@ -51,7 +51,7 @@ void ReportedRun::run(const RunStart &start) {
     write(0);
   }
   start_time = time();
-  for (unsigned int report = first + 1; report <= plan.n_reports; ++report) {
+  for (unsigned int report = first + 1; report <= plan.times.size(); ++report) {
     advance_to(time_of(report));
     write(report);
     save_report(report, start.is_torn);
@@ -81,7 +81,7 @@ void ReportedRun::load_report(unsigned int report) {
 
 unsigned int ReportedRun::resume() {
   std::string damage;
-  for (unsigned int report = plan.n_reports; report > 0; --report) {
+  for (unsigned int report = plan.times.size(); report > 0; --report) {
     std::error_code error;
     if (ranks.any(!std::filesystem::exists(checkpoint(report, "csv"), error)))
       continue;
@@ -133,9 +133,9 @@ void ReportedRun::show_progress() {
   elapsed += stopwatch.lap();
   if (results.report.is_quiet())
     results.report.line(
-        plan.label, duration_text(time()), " of ", duration_text(plan.end_time), " (",
-        rounded(100 * time() / plan.end_time), "%), about ",
-        duration_text(std::ceil(elapsed * (plan.end_time - time()) / (time() - start_time))),
+        plan.label, duration_text(time()), " of ", duration_text(plan.times.back()), " (",
+        rounded(100 * time() / plan.times.back()), "%), about ",
+        duration_text(std::ceil(elapsed * (plan.times.back() - time()) / (time() - start_time))),
         " left");
 }
 
@@ -157,7 +157,7 @@ void ReportedRun::write_series() const {
   std::string series =
       "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
   std::vector<unsigned int> lost;
-  for (unsigned int report = 0; report <= plan.n_reports && plan.writes_fields; ++report)
+  for (unsigned int report = 0; report <= plan.times.size() && plan.writes_fields; ++report)
     if (has_fields(report))
       series += internal::concatenate(std::setprecision(17), "<DataSet timestep=\"",
                                       time_of(report), "\" file=\"", numbered(plan.stem, report),
@@ -174,7 +174,8 @@ void ReportedRun::write_series() const {
   ranks.together([&] {
     if (ranks.rank() == 0 && !results.curves.columns.empty())
       write_whole_file(output.staging / "curves.csv",
-                       results.curves.header() + results.curves.text());
+                       results.curves.header(results.units) +
+                           results.curves.text(results.units.time.size));
     if (ranks.rank() == 0 && plan.writes_fields)
       write_whole_file(output.staging / (plan.stem + ".pvd"),
                        series + "</Collection>\n</VTKFile>\n");

@@ -15,7 +15,7 @@ struct RunStart {
   bool is_torn = false;
 };
 
-/// Takes a run in time through equal intervals, each of which ends with fields and a checkpoint.
+/// Takes a run in time through intervals, each of which ends with fields and a checkpoint.
 /// It resumes from a checkpoint in the output folder unless told to restart. All calls are
 /// collective.
 class ReportedRun {
@@ -23,8 +23,8 @@ public:
   struct Plan {
     /// Such as "Transport" for messages, and "transport" for the fields' files.
     std::string label, stem;
-    double end_time;
-    unsigned int n_reports;
+    /// The ends of the intervals.
+    std::vector<double> times;
     bool writes_fields;
   };
 
@@ -59,9 +59,7 @@ protected:
   const internal::Communicator &ranks;
 
 private:
-  double time_of(unsigned int report) const {
-    return plan.end_time * (1. * report / plan.n_reports);
-  }
+  double time_of(unsigned int report) const { return report > 0 ? plan.times[report - 1] : 0.; }
   std::filesystem::path checkpoint(unsigned int report, const std::string &part) const;
   void load_report(unsigned int report);
   /// Loads the last intact report that all ranks completed, and returns its number.

@@ -27,10 +27,13 @@ class CaseRun {
 public:
   CaseRun(const CommandLine &command, const CaseFile &case_file, const Geology &geology,
           Results &results)
-      : command(command), case_file(case_file), results(results), settings(case_file),
+      : command(command), case_file(case_file), results(results), settings(case_file, geology),
         output(command.output,
                staging_name(case_file, geology,
-                            settings.data->of_flow.checksum + 3 * settings.data->of_inflow.checksum,
+                            settings.data->of_flow.checksum +
+                                3 * settings.data->of_inflow.checksum +
+                                (settings.phases ? 5 * settings.phases->checksum() : 0) +
+                                (geology.flood ? 7 * geology.flood->checksum : 0),
                             results.ranks),
                results.ranks),
         domain(case_file, geology, results.ranks) {
@@ -39,6 +42,12 @@ public:
                               settings.data->of_flow.notes, settings.data->of_inflow.notes})
       for (const std::string &note : notes)
         record_note(note, results);
+    if (settings.phases && settings.phases->initial_grid) {
+      for (const std::string &note : settings.phases->initial_grid->notes)
+        record_note(note, results);
+      for (const std::string &warning : settings.phases->initial_grid->warnings)
+        record_warning(warning, results);
+    }
     settings.options.iteration.progress = [&](unsigned int iteration, double residual) {
       if (results.report.is_quiet() && !is_stepping)
         results.report.line("Solving", "iteration ", iteration, ", relative residual ",
@@ -76,7 +85,8 @@ public:
     end_phase("results");
     write_files();
     end_phase("output");
-    write_page(map_fields(settings, domain, *flow, transport ? &transport->values() : nullptr));
+    write_page(map_fields(settings, domain, *flow, transport ? &transport->values() : nullptr,
+                          results.units));
   }
 
   void publish(double total_seconds) {
@@ -224,7 +234,7 @@ private:
       transport.emplace(*problem, *settings.transport);
     else if (!transport)
       transport.emplace(*flow, *settings.transport);
-    run_transport(*transport, settings, output, start, results);
+    flow = run_transport(*transport, settings, output, start, results);
     iterations += transport->totals().n_pressure_iterations;
     if (velocity && settings.transport->schedule.update)
       record_note("The error estimate, its bounds and the streamlines are those of time 0.",
@@ -239,7 +249,6 @@ private:
           results.summary["water_alone"][key] = std::move(value);
         }
     }
-    flow = transport->flow();
     end_phase("transport");
   }
 
@@ -277,7 +286,7 @@ private:
     results.ranks.together([&] {
       if (results.ranks.rank() == 0)
         write_whole_file(output.staging / "report.html",
-                         report_page(results.summary, maps, results.curves));
+                         report_page(results.summary, maps, results.curves, results.units));
     });
     end_phase("report");
   }
@@ -369,6 +378,13 @@ void run_case(const CommandLine &command, const internal::Communicator &ranks) {
   for (const std::string &warning : geology->rock->warnings)
     record_warning(warning, results);
 
+  if (const auto &flood = geology->flood) {
+    results.units = ShownUnits(flood->units);
+    const std::filesystem::path deck = case_file->path_of((*case_file)["Mesh"]["File"]);
+    results.deck_name = (deck.extension() == ".gz" ? deck.stem() : deck).stem().string();
+    for (const std::string &warning : flood->warnings)
+      record_warning(warning, results);
+  }
   try {
     (geology->mesh.dimension == 2 ? run_in_dimension<2> : run_in_dimension<3>)(command, *case_file,
                                                                                *geology, results,

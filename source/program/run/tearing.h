@@ -32,6 +32,9 @@ public:
   void record(const internal::DualData<dim> &data) const;
 
 private:
+  /// The parts that a transport keeps apart: the rock types, and a deck's unlike layers. Empty if
+  /// there is one.
+  decltype(TornMesh<dim>::AdditionalData::region) regions() const;
   void survey(Tear wanted);
   void tear_if_it_fits(const std::string &consequence);
 
@@ -41,6 +44,8 @@ private:
   const Barriers<dim> barriers;
   Results &results;
   double contrast = 0;
+  /// By k; empty unless a deck is simulated whose layers differ.
+  std::vector<unsigned int> layer_groups;
   Tear tear = Tear::none;
   bool is_automatic = false;
   bool is_undecided = false;

@@ -13,8 +13,7 @@ public:
   TransientRun(Transient<dim> &transient, const Settings<dim> &settings,
                const PressureOutputOptions<dim> &fields, const OutputFolder &output,
                Results &results)
-      : ReportedRun({"Transient", "pressure", settings.end_time, settings.n_reports,
-                     settings.writes_fields},
+      : ReportedRun({"Transient", "pressure", settings.report_times, settings.writes_fields},
                     output, results),
         curves(settings, transient.flow(), results), transient(transient), fields(fields),
         starts_at_rest(!settings.transient->initial_pressure) {}

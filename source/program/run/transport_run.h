@@ -5,8 +5,11 @@
 namespace dualflux::program {
 
 /// Runs transport to the end time, with its time series, rates and checkpoints. Collective.
+///
+/// Returns the last flow.
 template <int dim>
-void run_transport(Transport<dim> &transport, const Settings<dim> &settings,
-                   const OutputFolder &output, const RunStart &start, Results &results);
+FlowSolution<dim> run_transport(Transport<dim> &transport, const Settings<dim> &settings,
+                                const OutputFolder &output, const RunStart &start,
+                                Results &results);
 
 } // namespace dualflux::program
