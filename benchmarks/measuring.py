@@ -29,6 +29,7 @@ class Bench:
     spe10: Path | None
     repeats: int
     grid: Path | None
+    decks: list[Path]
 
     def execute(self, command: Sequence[object], ranks: int = 1) -> tuple[float, str]:
         start = time.perf_counter()

@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from floods import decks, floods
 from measuring import Bench, print_heading, print_row
 from reservoir_grids import faults, upscaling
-from waterflood import waterflood
 
 # From a rate in the SPE10 cases, times length over area: viscosity over pressure drop, per mD.
 TO_MILLIDARCY = 1e-3 / 1e7 / 9.869233e-16
@@ -135,17 +135,18 @@ def seams(bench: Bench) -> None:
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, methods, recovery, multigrid, spe10, seams, rates, faults, upscaling, waterflood)}
+    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, methods, recovery, multigrid, spe10, seams, rates, faults, upscaling, floods, decks)}
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("name", choices=jobs, metavar="NAME", help="\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items()))
-    parser.add_argument("--spe10", type=Path, help="the folder with spe_perm.dat.gz and phi_layer85.txt")
+    parser.add_argument("--spe10", type=Path, help="the folder with spe_perm.dat.gz ")
     parser.add_argument("--grid", type=Path, help="a deck or grid file")
+    parser.add_argument("--decks", type=Path, nargs="+", default=[], help="two-phase decks")
     parser.add_argument("--repeats", type=int, default=3, help="the fastest of so many runs counts")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--output", type=Path, required=True, help=argparse.SUPPRESS)
     options = parser.parse_args()
     options.output.mkdir(parents=True, exist_ok=True)
-    jobs[options.name](Bench(options.build, options.output, options.spe10, options.repeats, options.grid))
+    jobs[options.name](Bench(options.build, options.output, options.spe10, options.repeats, options.grid, options.decks))
 
 
 if __name__ == "__main__":
