@@ -116,7 +116,7 @@ void BoxSolver<dim>::precondition(const SystemOperator<dim> &system) {
                                        : std::vector<MatrixEntry>();
   if (type == SolverType::iterative) {
     preconditioner = Multigrid::create(options.iteration.multigrid, std::move(rows), *data.volumes,
-                                       dim, std::move(bores), scale);
+                                       origin_on(discretization), std::move(bores), scale);
     return;
   }
 
@@ -183,8 +183,7 @@ std::shared_ptr<FlowState<dim>> BoxSolver<dim>::iterate(const SystemOperator<dim
     find_outflows(system, outflows);
   };
   const LinearMap inverse = [&](DistributedVector &values, const DistributedVector &outflows) {
-    preconditioner->vmult(values, outflows);
-    values *= scale;
+    preconditioner->scaled_vmult(values, scale, outflows);
   };
   DistributedVector deficit(data.volumes), change(data.volumes);
   bool is_new = false;

@@ -55,7 +55,7 @@ void FluxClosure<dim>::prepare_solver() {
     multigrid =
         std::make_unique<GatheredFactors>(global_entries(rows, *data.volumes), *data.volumes);
   else
-    multigrid = Multigrid::create(kind, rows, *data.volumes, dim);
+    multigrid = Multigrid::create(kind, rows, *data.volumes, {dim});
 }
 
 template <int dim>
