@@ -1,5 +1,7 @@
 #include "assembly/cell_integrator.h"
 
+#include <boost/container/small_vector.hpp>
+
 namespace dualflux::internal {
 
 namespace {
@@ -45,7 +47,8 @@ template <int dim>
 CellIntegrator<dim>::CellIntegrator(const DualData<dim> &data, const FlowModel<dim> &model,
                                     WeakForm<dim> weak_form)
     : data(&data), model(&model), form(std::move(weak_form)), mapped(data.mapped(form.points)),
-      gradients(form.points.size() * dim * data.dofs_per_cell), mobilities(form.points.size()),
+      gradients(form.points.size() * dim * data.dofs_per_cell),
+      kernels(DenseKernels::for_columns(data.dofs_per_cell)), mobilities(form.points.size()),
       metrics(form.points.size()) {
   for (std::size_t q = 0; q < form.points.size(); ++q)
     for (unsigned int j = 0; j < data.dofs_per_cell; ++j) {
@@ -61,10 +64,11 @@ void CellIntegrator<dim>::reinit(unsigned int c) {
   mapped.reinit(cell);
   const bool varies = model->mobility.varies_within_cells();
   uniform = mapped.is_affine();
+  const auto nudge = varies && form.lies_on_cell_face
+                         ? std::optional(nudge_towards<dim>(cell, cell->center()))
+                         : std::nullopt;
   const auto mobility_at = [&](unsigned int q) {
-    const Point<dim> x = mapped.point(q);
-    return model->mobility.value(cell,
-                                 varies && form.lies_on_cell_face ? just_inside<dim>(cell, x) : x);
+    return model->mobility.value(cell, nudge ? (*nudge)(mapped.point(q)) : mapped.point(q));
   };
   mobilities[0] = mobility_at(0);
   if (varies || !uniform)
@@ -77,31 +81,34 @@ void CellIntegrator<dim>::reinit(unsigned int c) {
 }
 
 template <int dim>
-void CellIntegrator<dim>::add_point(unsigned int q, const SymmetricTensor<2, dim> &metric,
-                                    double *rows) const {
+void CellIntegrator<dim>::add_points(Range<SymmetricTensor<2, dim>> at_points, double *rows) const {
   const std::size_t n = data->dofs_per_cell;
-  const double *gradient = &gradients[std::size_t{q} * dim * n];
-  const Tensor<2, dim> full = metric;
-  for (unsigned int i = 0; i < form.rows_per_point; ++i) {
-    const Tensor<1, dim> test = full * form.tests[q * form.rows_per_point + i];
-    double *row = rows + (form.first_rows[q] + i) * n;
-#pragma omp simd
-    for (std::size_t j = 0; j < n; ++j)
-      for (unsigned int d = 0; d < dim; ++d)
-        row[j] += test[d] * gradient[d * n + j];
+  boost::container::small_vector<Tensor<2, dim>, 27> full;
+  boost::container::small_vector<double, 81> weights;
+  // The points of one run add to the same rows.
+  for (std::size_t first = 0, last = 0; first < mapped.size(); first = last) {
+    full.clear();
+    for (; last < mapped.size() && form.first_rows[last] == form.first_rows[first]; ++last)
+      full.push_back(at_points[at_points.size() > 1 ? last : 0]);
+    weights.resize(dim * full.size());
+    for (std::size_t i = 0; i < form.rows_per_point; ++i) {
+      for (std::size_t q = 0; q < full.size(); ++q)
+        for (unsigned int d = 0; d < dim; ++d)
+          weights[q * dim + d] = full[q][d] * form.tests[(first + q) * form.rows_per_point + i];
+      kernels.add_transposed_product(&gradients[first * dim * n], weights.size(), n, 1.,
+                                     weights.data(), rows + (form.first_rows[first] + i) * n);
+    }
   }
 }
 
 template <int dim>
 void CellIntegrator<dim>::add_matrix(double *rows) const {
-  for (unsigned int q = 0; q < mapped.size(); ++q)
-    add_point(q, metrics[uniform ? 0 : q], rows);
+  add_points({metrics.data(), metrics.data() + (uniform ? 1 : metrics.size())}, rows);
 }
 
 template <int dim>
 void CellIntegrator<dim>::add_matrix(const SymmetricTensor<2, dim> &metric, double *rows) const {
-  for (unsigned int q = 0; q < mapped.size(); ++q)
-    add_point(q, metric, rows);
+  add_points({&metric, &metric + 1}, rows);
 }
 
 template <int dim>

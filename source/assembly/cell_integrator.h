@@ -1,5 +1,6 @@
 #pragma once
 
+#include "assembly/dense_kernels.h"
 #include "geometry/cell_shape.h"
 #include "geometry/dual_data.h"
 
@@ -31,21 +32,39 @@ struct WeakForm {
 template <int dim>
 SymmetricTensor<2, dim> pull_back(const SymmetricTensor<2, dim> &mobility,
                                   const Tensor<2, dim> &inverse_jacobian, double determinant) {
-  return determinant *
-         symmetrize(inverse_jacobian * Tensor<2, dim>(mobility) * transpose(inverse_jacobian));
+  // By raw entries, since indexing a symmetric tensor would dominate the assembly of distorted
+  // cells.
+  constexpr std::array<unsigned int, 6> rows = {0, 1, dim == 2 ? 0 : 2, 0, 0, 1},
+                                        columns = {0, 1, dim - 1, 1, 2, 2};
+  constexpr unsigned int n = SymmetricTensor<2, dim>::n_independent_components;
+  Tensor<2, dim> full, left;
+#pragma GCC unroll 6
+  for (unsigned int e = 0; e < n; ++e)
+    full[rows[e]][columns[e]] = full[columns[e]][rows[e]] = mobility.access_raw_entry(e);
+#pragma GCC unroll 3
+  for (unsigned int i = 0; i < dim; ++i)
+#pragma GCC unroll 3
+    for (unsigned int k = 0; k < dim; ++k)
+      left[i] += inverse_jacobian[i][k] * full[k];
+  SymmetricTensor<2, dim> metric;
+#pragma GCC unroll 6
+  for (unsigned int e = 0; e < n; ++e)
+    metric.access_raw_entry(e) = determinant * (left[rows[e]] * inverse_jacobian[columns[e]]);
+  return metric;
 }
 
-/// A point of a cell, moved towards another just far enough to pass a jump of a field there.
+/// Moves points of a cell towards another just far enough to pass a jump of a field there.
 template <int dim>
-Point<dim> just_towards(const CellIterator<dim> &cell, const Point<dim> &x,
-                        const Point<dim> &goal) {
-  return x + std::min(1e-3, 1e-11 + 64 * epsilon * x.norm() / least_extent<dim>(cell)) * (goal - x);
+auto nudge_towards(const CellIterator<dim> &cell, const Point<dim> &goal) {
+  return [extent = least_extent<dim>(cell), goal](const Point<dim> &x) -> Point<dim> {
+    return x + std::min(1e-3, 1e-11 + 64 * epsilon * x.norm() / extent) * (goal - x);
+  };
 }
 
 /// A point on a cell's boundary, moved so that a field that jumps there gives the cell's own value.
 template <int dim>
 Point<dim> just_inside(const CellIterator<dim> &cell, const Point<dim> &x) {
-  return just_towards<dim>(cell, x, cell->center());
+  return nudge_towards<dim>(cell, cell->center())(x);
 }
 
 /// Evaluates a WeakForm cell after cell.
@@ -78,7 +97,8 @@ public:
   double surface_measure() const;
 
 private:
-  void add_point(unsigned int q, const SymmetricTensor<2, dim> &metric, double *rows) const;
+  /// With one metric for all points, or one for each.
+  void add_points(Range<SymmetricTensor<2, dim>> at_points, double *rows) const;
 
   const DualData<dim> *data;
   const FlowModel<dim> *model;
@@ -86,6 +106,7 @@ private:
   MappedPoints<dim> mapped;
   /// By point, then direction, then shape function.
   std::vector<double> gradients;
+  DenseKernels kernels;
   std::vector<SymmetricTensor<2, dim>> mobilities, metrics;
   bool uniform = false;
 };

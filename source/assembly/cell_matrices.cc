@@ -27,7 +27,8 @@ double *CellMatrices::new_matrix() {
 
 template <int dim>
 CellMatrices::CellMatrices(const DualData<dim> &data, const FlowModel<dim> &model,
-                           WeakForm<dim> form, bool with_ghosts)
+                           WeakForm<dim> form, bool with_ghosts,
+                           const std::function<bool(const CellIntegrator<dim> &)> &keeps)
     : n_rows(form.n_rows), n_columns(data.dofs_per_cell),
       kernels(DenseKernels::for_columns(n_columns)) {
   CellIntegrator<dim> integrator(data, model, std::move(form));
@@ -50,9 +51,11 @@ CellMatrices::CellMatrices(const DualData<dim> &data, const FlowModel<dim> &mode
       integrator.add_gravity(&gravity_terms[std::size_t{c} * n_rows]);
     const auto next = static_cast<unsigned int>(matrices.size());
     const auto &metric = integrator.metric();
-    if (!integrator.is_uniform()) {
-      integrator.add_matrix(new_matrix());
-      combinations.items.push_back({next, 1.});
+    if (const bool is_kept = keeps && keeps(integrator); !integrator.is_uniform()) {
+      if (!is_kept) {
+        integrator.add_matrix(new_matrix());
+        combinations.items.push_back({next, 1.});
+      }
     } else if (const auto key = shape_key(metric); shared.count(key) > 0) {
       combinations.items.push_back({shared[key], metric[0][0]});
     } else if (shared.size() < max_shared_matrices) {
@@ -80,7 +83,9 @@ void CellMatrices::get_rows(unsigned int cell, double factor, unsigned int first
   }
 }
 
-template CellMatrices::CellMatrices(const DualData<2> &, const FlowModel<2> &, WeakForm<2>, bool);
-template CellMatrices::CellMatrices(const DualData<3> &, const FlowModel<3> &, WeakForm<3>, bool);
+template CellMatrices::CellMatrices(const DualData<2> &, const FlowModel<2> &, WeakForm<2>, bool,
+                                    const std::function<bool(const CellIntegrator<2> &)> &);
+template CellMatrices::CellMatrices(const DualData<3> &, const FlowModel<3> &, WeakForm<3>, bool,
+                                    const std::function<bool(const CellIntegrator<3> &)> &);
 
 } // namespace dualflux::internal

@@ -10,10 +10,14 @@ namespace dualflux::internal {
 /// nothing; other cells have their own.
 class CellMatrices {
 public:
-  /// On the ghost cells too if `with_ghosts`. Does not communicate.
+  /// On the ghost cells too if `with_ghosts`. `keeps` sees each cell, and returns whether it takes
+  /// over the product with one that is not uniform. Does not communicate.
   template <int dim>
   CellMatrices(const DualData<dim> &data, const FlowModel<dim> &model, WeakForm<dim> form,
-               bool with_ghosts = false);
+               bool with_ghosts = false,
+               const std::function<bool(const CellIntegrator<dim> &)> &keeps = {});
+
+  bool has_matrix(unsigned int cell) const { return combinations[cell].size() > 0; }
 
   /// y += factor M x
   void add_product(unsigned int cell, double factor, const double *x, double *y) const {

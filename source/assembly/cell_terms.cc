@@ -4,7 +4,16 @@ namespace dualflux::internal {
 
 template <int dim>
 CellTerms<dim>::CellTerms(const DualData<dim> &data, const FlowModel<dim> &model)
-    : data(data), model(model), edge_fluxes(data, model, WeakForm<dim>::dual_faces(data)) {
+    : data(data), model(model),
+      flux_batches(CubeBatches<dim>::fit(data)
+                       ? std::make_optional<CubeBatches<dim>>(data, CubeBatches<dim>::Block::fluxes)
+                       : std::nullopt),
+      edge_fluxes(data, model, WeakForm<dim>::dual_faces(data), false,
+                  std::function([this](const CellIntegrator<dim> &integrator) {
+                    if (flux_batches)
+                      flux_batches->add_cell(integrator);
+                    return false;
+                  })) {
   for (const auto &edge : data.reference.edges) {
     drops.items.insert(drops.items.end(), {{edge.from, 1.}, {edge.to, -1.}});
     drops.close_list();
@@ -13,7 +22,14 @@ CellTerms<dim>::CellTerms(const DualData<dim> &data, const FlowModel<dim> &model
 
 template <int dim>
 void CellTerms<dim>::integrate_stiffness(const VolumeRule<dim> &rule) {
-  stiffness.emplace(data, model, WeakForm<dim>::stiffness(data, rule));
+  if (CubeBatches<dim>::fit(data, rule))
+    stiffness_batches.emplace(data, CubeBatches<dim>::Block::stiffness);
+  stiffness.emplace(data, model, WeakForm<dim>::stiffness(data, rule), false,
+                    std::function([this](const CellIntegrator<dim> &integrator) {
+                      if (stiffness_batches)
+                        stiffness_batches->add_cell(integrator);
+                      return stiffness_batches.has_value();
+                    }));
 }
 
 template <int dim>
@@ -42,7 +58,10 @@ inline void CellTerms<dim>::multiply(unsigned int cell, const CellScaling &scali
   }
   if (product.forces != nullptr && product.pressure != nullptr) {
     Assert(stiffness, dealii::ExcNotInitialized());
-    stiffness->add_transposed_product(cell, factor, product.pressure, product.forces);
+    if (stiffness_batches && !stiffness->has_matrix(cell))
+      stiffness_batches->multiply(cell, factor, product.pressure, product.forces);
+    else
+      stiffness->add_transposed_product(cell, factor, product.pressure, product.forces);
     add_gravity(*stiffness, data.dofs_per_cell, product.forces);
   }
   if (product.forces != nullptr && product.drops != nullptr)
@@ -51,15 +70,35 @@ inline void CellTerms<dim>::multiply(unsigned int cell, const CellScaling &scali
 
 template <int dim>
 void CellTerms<dim>::apply(const CellScaling &scaling, const Sweep &sweep) const {
-  sweep_terms(data, *this, scaling, sweep);
+  const bool needs_stiffness = sweep.pressure != nullptr && sweep.forces != nullptr;
+  if (!flux_batches || (needs_stiffness && !stiffness_batches) || sweep.face_fluxes != nullptr ||
+      (sweep.with == Data::included && model.gravity.norm() > 0))
+    return sweep_terms(data, *this, scaling, sweep);
+
+  const std::vector<double> &factors = scaling.mobility_factors;
+  if (needs_stiffness)
+    stiffness_batches->apply(factors, sweep.pressure, sweep.forces);
+  if (sweep.outflows != nullptr) {
+    flux_batches->apply(factors, sweep.pressure, sweep.outflows);
+    sweep_terms(data, *this, scaling, {sweep.pressure, nullptr, nullptr, sweep.outflows},
+                &flux_batches->left_out);
+  }
+  if (sweep.multiplier != nullptr && sweep.forces != nullptr) {
+    flux_batches->apply_transposed(factors, sweep.multiplier, sweep.forces);
+    sweep_terms(data, *this, scaling, {nullptr, sweep.multiplier, sweep.forces},
+                &flux_batches->left_out);
+  }
 }
 
 template <int dim>
-void CellTerms<dim>::get_stiffness_rows(unsigned int cell, unsigned int /*n_dofs*/,
+void CellTerms<dim>::get_stiffness_rows(unsigned int cell, unsigned int n_dofs,
                                         const CellScaling &scaling, unsigned int first,
                                         unsigned int count, double *rows) const {
   Assert(stiffness, dealii::ExcNotInitialized());
-  stiffness->get_rows(cell, scaling.factor(cell), first, count, rows);
+  if (stiffness->has_matrix(cell))
+    stiffness->get_rows(cell, scaling.factor(cell), first, count, rows);
+  else
+    TermList::get_stiffness_rows(cell, n_dofs, scaling, first, count, rows);
 }
 
 template <int dim>

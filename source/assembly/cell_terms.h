@@ -1,6 +1,7 @@
 #pragma once
 
 #include "assembly/cell_matrices.h"
+#include "assembly/cube_batches.h"
 #include "assembly/local_terms.h"
 
 namespace dualflux::internal {
@@ -34,9 +35,19 @@ public:
   void get_flux_rows(unsigned int cell, const LocalTerm &term, const CellScaling &scaling,
                      double *rows) const override;
 
+  /// The owned cubes with a uniform, diagonal metric.
+  unsigned int n_boxes() const { return flux_batches ? size() - flux_batches->left_out.size() : 0; }
+
+  /// Null unless the cells are cubes that it takes.
+  const CubeBatches<dim> *batched_stiffness() const {
+    return stiffness_batches ? &*stiffness_batches : nullptr;
+  }
+
 private:
   const DualData<dim> &data;
   const FlowModel<dim> &model;
+  /// The same products again, for the iteration. A cell whose stiffness varies has it only here.
+  std::optional<CubeBatches<dim>> flux_batches, stiffness_batches;
   const CellMatrices edge_fluxes;
   std::optional<CellMatrices> stiffness;
   Lists<Weighted> drops;

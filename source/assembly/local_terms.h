@@ -201,10 +201,11 @@ protected:
                                  unsigned int dofs_per_cell) const;
 };
 
-/// The loop of TermList::apply(). As a template on a final class, it has no virtual calls.
+/// The loop of TermList::apply(). As a template on a final class, it has no virtual calls. It takes
+/// all terms, or the chosen ones.
 template <int dim, typename Terms>
 void sweep_terms(const DualData<dim> &data, const Terms &terms, const CellScaling &scaling,
-                 const Sweep &sweep) {
+                 const Sweep &sweep, const std::vector<unsigned int> *chosen = nullptr) {
   LocalTerm term;
   std::vector<double> differences(std::size_t{2} * data.dofs_per_cell);
   std::vector<double> forces(differences.size());
@@ -215,7 +216,8 @@ void sweep_terms(const DualData<dim> &data, const Terms &terms, const CellScalin
                           sweep.multiplier != nullptr ? drops.data() : nullptr,
                           sweep.forces != nullptr ? forces.data() : nullptr,
                           needs_fluxes ? fluxes.data() : nullptr, sweep.with};
-  for (unsigned int index = 0; index < terms.size(); ++index) {
+  for (std::size_t k = 0; k < (chosen != nullptr ? chosen->size() : terms.size()); ++k) {
+    const auto index = chosen != nullptr ? (*chosen)[k] : static_cast<unsigned int>(k);
     terms.describe(index, term);
     const Link *links = term.links.data();
     if (sweep.pressure != nullptr)

@@ -21,6 +21,10 @@ SideTerms<dim>::SideTerms(const DualData<dim> &data, const FlowModel<dim> &model
     for (unsigned int i = 0; i < data.dofs_per_cell; ++i)
       row[i] *= share;
     gravity_fluxes[index] *= share;
+    if (piece(index).outside != no_index ||
+        data.volume_kinds[data.volumes_of(piece(index).cell)[piece(index).vertex]] ==
+            VolumeKind::constrained)
+      in_system.push_back(index);
   }
 }
 
@@ -64,7 +68,10 @@ void SideTerms<dim>::multiply(unsigned int index, const CellScaling &scaling,
 
 template <int dim>
 void SideTerms<dim>::apply(const CellScaling &scaling, const Sweep &sweep) const {
-  sweep_terms(data, *this, scaling, sweep);
+  if (sweep.face_fluxes != nullptr)
+    sweep_terms(data, *this, scaling, sweep);
+  else if (sweep.multiplier != nullptr || sweep.outflows != nullptr)
+    sweep_terms(data, *this, scaling, sweep, &in_system);
 }
 
 template class SideTerms<2>;

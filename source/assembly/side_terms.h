@@ -35,6 +35,8 @@ private:
   const std::vector<unsigned int> pieces;
   /// For each term: its row of G, what gravity adds at unit density, and its area.
   std::vector<double> rows, gravity_fluxes, measures;
+  /// The terms that have a row of B.
+  std::vector<unsigned int> in_system;
 };
 
 } // namespace dualflux::internal

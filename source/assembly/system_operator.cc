@@ -60,6 +60,21 @@ void SystemOperator<dim>::apply(const DistributedVector *pressure,
 }
 
 template <int dim>
+void SystemOperator<dim>::add_forces(DistributedVector &pressure, DistributedVector &forces) const {
+  discretization->integrate_stiffness();
+  data.distribute(pressure, true);
+  const Sweep sweep = {pressure.begin(), nullptr, forces.begin()};
+  for (const TermList *terms : discretization->terms)
+    terms->apply(scaling, sweep);
+  if (discretization->bores)
+    discretization->bores->apply(scaling, sweep);
+  data.condense(forces);
+  for (const unsigned int dof : data.constrained_dofs)
+    pressure.local_element(dof) = 0;
+  pressure.zero_out_ghost_values();
+}
+
+template <int dim>
 void SystemOperator<dim>::vmult(SystemVector &result, const SystemVector &x) const {
   apply(&x.block(0), &x.block(1), &result.block(0), &result.block(1));
 }

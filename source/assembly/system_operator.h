@@ -35,6 +35,10 @@ public:
              DistributedVector *dof_result, DistributedVector *volume_result,
              Data with = Data::left_out) const;
 
+  /// forces += A pressure, without a copy. The pressure is left with zeros at its constrained and
+  /// ghost entries.
+  void add_forces(DistributedVector &pressure, DistributedVector &forces) const;
+
   /// The right-hand side minus the matrix times x.
   void residual(SystemVector &result, const SystemVector &x) const;
 

@@ -34,7 +34,12 @@ template <int dim>
 auto Mobility<dim>::value(const CellIterator<dim> &cell, const dealii::Point<dim> &x) const
     -> Value {
   const Value tensor = evaluate(cell, x);
-  if (!internal::is_positive_definite(tensor))
+  bool is_plain = true;
+  for (unsigned int e = 0; e < Value::n_independent_components; ++e)
+    is_plain = is_plain && (e < dim ? tensor.access_raw_entry(e) > 0 &&
+                                          std::isnormal(tensor.access_raw_entry(e))
+                                    : tensor.access_raw_entry(e) == 0);
+  if (!is_plain && !internal::is_positive_definite(tensor))
     internal::refuse("The mobility (permeability over viscosity) at ", internal::describe(x),
                      " is not finite and positive definite: ", tensor,
                      ". Correct the value, or remove impermeable cells from the mesh.");

@@ -15,7 +15,7 @@ namespace {
 template <int dim>
 Point<dim> own_side_of(const ScalarField<dim> &field, const CellIterator<dim> &cell,
                        const Point<dim> &point, const Point<dim> &face_center) {
-  const Point<dim> beside = just_towards<dim>(cell, point, face_center);
+  const Point<dim> beside = nudge_towards<dim>(cell, face_center)(point);
   const double here = field(point);
   return std::abs(field(beside) - here) >
                  0.1 * std::abs(field(face_center) - here) + 4 * epsilon * std::abs(here)
