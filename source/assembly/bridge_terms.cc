@@ -35,6 +35,8 @@ BridgeTerms<dim>::BridgeTerms(const DualData<dim> &data, const FlowModel<dim> &m
       for (unsigned int q = 0; q < rule.size(); ++q)
         length += (found->second.jacobian(q) * rule.elements[q]).norm();
     }
+    if (conductances.size() < this->size() && this->tables[contact.shape]->nodes.size() == 0)
+      unmatched.push_back(conductances.size());
     conductances.push_back(length * std::sqrt(across) / std::sqrt(along));
     AssertIsFinite(conductances.back());
   }
@@ -61,7 +63,40 @@ void BridgeTerms<dim>::multiply(unsigned int index, const CellScaling &scaling,
 
 template <int dim>
 void BridgeTerms<dim>::apply(const CellScaling &scaling, const Sweep &sweep) const {
-  sweep_terms(this->data, *this, scaling, sweep);
+  if (sweep.face_fluxes != nullptr)
+    return sweep_terms(this->data, *this, scaling, sweep);
+  sweep_terms(this->data, *this, scaling, sweep, &unmatched);
+  const DualData<dim> &mesh = this->data;
+  for (unsigned int index = 0; index < this->size(); ++index) {
+    const Contact &contact = this->joints.items[index];
+    const MatchedNodes &nodes = this->tables[contact.shape]->nodes;
+    const auto &portions = this->shapes[contact.shape].portions;
+    const std::size_t n = nodes.size();
+    const double conductance = conductances[index] * scaling.mean_factor(contact.cells);
+    const auto dof = [&](std::size_t i, unsigned int side) {
+      return mesh.dofs_of(contact.cells[side])[nodes.dofs[i][side]];
+    };
+    const auto volume = [&](std::size_t p, unsigned int side) {
+      return mesh.volumes_of(contact.cells[side])[portions[p][side]];
+    };
+    for (std::size_t i = 0; i < n; ++i)
+      jumps[i] = sweep.pressure != nullptr
+                     ? conductance * (sweep.pressure[dof(i, 0)] - sweep.pressure[dof(i, 1)])
+                     : 0.;
+    for (std::size_t p = 0; p < portions.size() && n > 0 && sweep.outflows != nullptr; ++p) {
+      const double flux = std::inner_product(jumps.begin(), jumps.end(), &nodes.shares[p * n], 0.);
+      sweep.outflows[volume(p, 0)] += flux;
+      sweep.outflows[volume(p, 1)] -= flux;
+    }
+    for (std::size_t i = 0; i < n && sweep.forces != nullptr; ++i) {
+      double force = std::inner_product(jumps.begin(), jumps.end(), &nodes.masses[i * n], 0.);
+      for (std::size_t p = 0; p < portions.size() && sweep.multiplier != nullptr; ++p)
+        force += conductance * nodes.shares[p * n + i] *
+                 (sweep.multiplier[volume(p, 0)] - sweep.multiplier[volume(p, 1)]);
+      sweep.forces[dof(i, 0)] += force;
+      sweep.forces[dof(i, 1)] -= force;
+    }
+  }
 }
 
 template class BridgeTerms<2>;

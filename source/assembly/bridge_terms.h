@@ -28,6 +28,8 @@ public:
 private:
   /// G times the length.
   std::vector<double> conductances;
+  /// The owned contacts whose nodes do not match.
+  std::vector<unsigned int> unmatched;
   mutable std::vector<double> jumps;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "assembly/dense_kernels.h"
+#include "assembly/matched_nodes.h"
 #include "assembly/node_pairs.h"
 
 namespace dualflux::internal {
@@ -13,7 +14,8 @@ public:
   static constexpr unsigned int value = dim;
 
   JointTables(const DualData<dim> &data, const SeamShape<dim> &shape)
-      : rule(shape, data.reference, data.element.degree + 1), n_dofs(data.dofs_per_cell),
+      : rule(shape, data.reference, data.element.degree + 1),
+        nodes(MatchedNodes::of(data, shape, rule)), n_dofs(data.dofs_per_cell),
         kernels(DenseKernels::for_columns(n_dofs)) {
     for (unsigned int side = 0; side < 2; ++side)
       for (unsigned int component = 0; component <= dim; ++component)
@@ -91,6 +93,7 @@ public:
   }
 
   const SeamRule<dim> rule;
+  const MatchedNodes nodes;
   /// For each portion, [v] of a degree-one function at its corner of the shape.
   Lists<Weighted> corner_jumps;
 

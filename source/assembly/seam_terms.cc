@@ -2,6 +2,8 @@
 
 #include "assembly/trace_bounds.h"
 
+#include <Eigen/Core>
+
 namespace dualflux::internal {
 
 template <int dim>
@@ -38,6 +40,8 @@ SeamTerms<dim>::SeamTerms(const DualData<dim> &data, const FlowModel<dim> &model
     const SeamPiece &piece = this->joints.items[index];
     add_piece(piece, {&bounds.of_cell(piece.cells[0]), &bounds.of_cell(piece.cells[1])},
               mapped.at(piece.shape));
+    if (index < this->size())
+      (is_plain(index) ? plain : others).push_back(index);
   }
 }
 
@@ -85,8 +89,9 @@ void SeamTerms<dim>::add_piece(const SeamPiece &piece,
 }
 
 template <int dim>
-inline auto SeamTerms<dim>::weights_at(unsigned int index, unsigned int q,
-                                       const CellScaling &scaling) const -> Weights {
+[[gnu::always_inline]] inline auto SeamTerms<dim>::weights_at(unsigned int index, unsigned int q,
+                                                              const CellScaling &scaling) const
+    -> Weights {
   const SeamPiece &piece = this->joints.items[index];
   const Coefficients &point = at(index, q);
   return {{{point.sides[0].resistivity, point.sides[1].resistivity},
@@ -173,8 +178,106 @@ void SeamTerms<dim>::multiply(unsigned int index, const CellScaling &scaling,
 }
 
 template <int dim>
+bool SeamTerms<dim>::is_plain(unsigned int index) const {
+  const unsigned int shape = this->joints.items[index].shape;
+  const auto is_along_line = [&](unsigned int side) {
+    return pieces[index].directions[side] == 1U << this->shapes[shape].faces[side] / 2;
+  };
+  return this->data.element.degree <= 2 && this->tables[shape]->nodes.size() > 0 &&
+         this->shapes[shape].portions.size() == 1U << (dim - 1) &&
+         coefficients[index].size() == 1 && is_along_line(0) && is_along_line(1);
+}
+
+/// The formulas of multiply(), with values at the nodes in place of those at the points.
+template <int dim>
+template <unsigned int degree>
+void SeamTerms<dim>::sweep_plain(const CellScaling &scaling, const Sweep &sweep) const {
+  constexpr int n = dim == 2 ? degree + 1 : (degree + 1) * (degree + 1);
+  constexpr int n_portions = 1 << (dim - 1);
+  using AtNodes = Eigen::Matrix<double, n, 1>;
+  using AtPortions = Eigen::Matrix<double, n_portions, 1>;
+  for (const unsigned int index : plain) {
+    const SeamPiece &piece = this->joints.items[index];
+    const SeamShape<dim> &shape = this->shapes[piece.shape];
+    const MatchedNodes &nodes = this->tables[piece.shape]->nodes;
+    const auto masses = Eigen::Matrix<double, n, n>::Map(nodes.masses.data());
+    const auto shares = Eigen::Matrix<double, n, n_portions>::Map(nodes.shares.data());
+    const Weights weights = weights_at(index, 0, scaling);
+    const std::array dofs = {this->data.dofs_of(piece.cells[0]),
+                             this->data.dofs_of(piece.cells[1])};
+    const std::array volumes = {this->data.volumes_of(piece.cells[0]),
+                                this->data.volumes_of(piece.cells[1])};
+    // Visits the unknowns of a side: a node's, then each of its line with its weight in ∂ₙp.
+    const auto for_each_node = [&](unsigned int side, const auto &at_node, const auto &on_line)
+        __attribute__((always_inline)) {
+      const double conormal = at(index, 0).sides[side].conormal[shape.faces[side] / 2];
+      const Weighted *line = nodes.lines[side].data();
+#pragma GCC unroll 9
+      for (int i = 0; i < n; ++i) {
+        const unsigned int node = dofs[side][nodes.dofs[i][side]];
+        at_node(i, node);
+        for (unsigned int k = 0; k < degree; ++k, ++line)
+          on_line(i, node, dofs[side][line->index], conormal * line->weight);
+      }
+    };
+
+    AtNodes jump = AtNodes::Zero(), slope = AtNodes::Zero();
+    if (const double *p = sweep.pressure)
+      for (unsigned int side = 0; side < 2; ++side)
+        for_each_node(
+            side, [&](int i, unsigned int node) { jump[i] += side == 0 ? p[node] : -p[node]; },
+            [&](int i, unsigned int node, unsigned int dof, double weight) {
+              slope[i] += weight * (p[dof] - p[node]);
+            });
+    slope *= weights.mean;
+    const AtNodes rate = weights.area * weights.damping * (weights.penalty * jump - slope);
+    if (sweep.outflows != nullptr) {
+      const AtPortions fluxes = shares.transpose() * rate;
+      for (int p = 0; p < n_portions; ++p) {
+        sweep.outflows[volumes[0][shape.portions[p][0]]] += fluxes[p];
+        sweep.outflows[volumes[1][shape.portions[p][1]]] -= fluxes[p];
+      }
+    }
+    if (sweep.forces == nullptr)
+      continue;
+
+    AtNodes on_jump = AtNodes::Zero(), on_slope = AtNodes::Zero();
+    if (sweep.multiplier != nullptr) {
+      AtPortions drops;
+      for (int p = 0; p < n_portions; ++p)
+        drops[p] = sweep.multiplier[volumes[0][shape.portions[p][0]]] -
+                   sweep.multiplier[volumes[1][shape.portions[p][1]]];
+      on_slope = shares * (weights.damping * drops);
+      on_jump = weights.area * weights.penalty * on_slope;
+    }
+    if (sweep.pressure != nullptr) {
+      on_jump += masses.lazyProduct(rate);
+      on_slope +=
+          masses.lazyProduct((weights.damping * jump + weights.damped_resistance * slope).eval());
+    }
+    on_slope *= -weights.area * weights.mean;
+    for (unsigned int side = 0; side < 2; ++side)
+      for_each_node(
+          side,
+          [&](int i, unsigned int node) {
+            sweep.forces[node] += side == 0 ? on_jump[i] : -on_jump[i];
+          },
+          [&](int i, unsigned int node, unsigned int dof, double weight) {
+            sweep.forces[dof] += weight * on_slope[i];
+            sweep.forces[node] -= weight * on_slope[i];
+          });
+  }
+}
+
+template <int dim>
 void SeamTerms<dim>::apply(const CellScaling &scaling, const Sweep &sweep) const {
-  sweep_terms(this->data, *this, scaling, sweep);
+  if (sweep.face_fluxes != nullptr || (sweep.with == Data::included && model.gravity.norm() > 0))
+    return sweep_terms(this->data, *this, scaling, sweep);
+  if (this->data.element.degree == 1)
+    sweep_plain<1>(scaling, sweep);
+  else
+    sweep_plain<2>(scaling, sweep);
+  sweep_terms(this->data, *this, scaling, sweep, &others);
 }
 
 template <int dim>

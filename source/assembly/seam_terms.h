@@ -94,8 +94,16 @@ private:
   /// Adds the test functions' [v] times #jumps, and their ∂ₙv⁻ + ∂ₙv⁺ times #slopes.
   void integrate(unsigned int index, double *forces) const;
 
+  /// Whether its nodes match, and its slopes are those along their lines.
+  bool is_plain(unsigned int index) const;
+  /// apply() for the plain pieces, at a degree known to the compiler.
+  template <unsigned int degree>
+  void sweep_plain(const CellScaling &scaling, const Sweep &sweep) const;
+
   const FlowModel<dim> &model;
   std::vector<Piece> pieces;
+  /// The owned pieces that are plain, and the others.
+  std::vector<unsigned int> plain, others;
   /// For each piece, one or one for each point.
   Lists<Coefficients> coefficients;
   /// By shape, the reference area of each point.
