@@ -191,9 +191,11 @@ void FlowSolver<dim>::outflows(DistributedVector &result, const DistributedVecto
 
 template <int dim>
 void FlowSolver<dim>::residual(SystemVector &result, const SystemVector &x) const {
-  system.residual(result, x);
-  if (!options.with_multipliers)
-    result.block(1) = 0;
+  if (options.with_multipliers)
+    return system.residual(result, x);
+  system.apply(&x.block(0), nullptr, &result.block(0), nullptr, Data::included);
+  result.block(0).sadd(-1., 1., system.discretization->loads.galerkin);
+  result.block(1) = 0;
 }
 
 template <int dim>

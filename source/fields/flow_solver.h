@@ -46,7 +46,13 @@ private:
   std::vector<MatrixEntry> entries() const override;
   std::vector<unsigned int> eliminated_pairs() const override;
   void vmult(SystemVector &result, const SystemVector &x) const override;
+  void stiffness(DistributedVector &result, const DistributedVector &pressure) const override {
+    system.apply(&pressure, nullptr, &result, nullptr);
+  }
   void outflows(DistributedVector &result, const DistributedVector &pressure) const override;
+  void forces(DistributedVector &result, const DistributedVector &multiplier) const override {
+    system.apply(nullptr, &multiplier, &result, nullptr);
+  }
   void residual(SystemVector &result, const SystemVector &x) const override;
   double measure_balance(const SystemVector &x, DistributedVector &deficit) override;
   double correct_balance(const SystemVector &correction, DistributedVector &deficit) override;

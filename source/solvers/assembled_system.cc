@@ -234,11 +234,27 @@ void AssembledSystem<dim>::vmult(SystemVector &result, const SystemVector &x) co
 }
 
 template <int dim>
+void AssembledSystem<dim>::stiffness(DistributedVector &result,
+                                     const DistributedVector &pressure) const {
+  result = 0;
+  set_operand(0, pressure);
+  add_product(0, 0, result);
+}
+
+template <int dim>
 void AssembledSystem<dim>::outflows(DistributedVector &result,
                                     const DistributedVector &pressure) const {
   result = 0;
   set_operand(0, pressure);
   add_product(1, 0, result);
+}
+
+template <int dim>
+void AssembledSystem<dim>::forces(DistributedVector &result,
+                                  const DistributedVector &multiplier) const {
+  result = 0;
+  set_operand(1, multiplier);
+  add_product(0, 1, result);
 }
 
 template <int dim>

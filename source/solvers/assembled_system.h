@@ -27,7 +27,9 @@ public:
   std::vector<double> levels() const override;
   std::vector<MatrixEntry> entries() const override;
   void vmult(SystemVector &result, const SystemVector &x) const override;
+  void stiffness(DistributedVector &result, const DistributedVector &pressure) const override;
   void outflows(DistributedVector &result, const DistributedVector &pressure) const override;
+  void forces(DistributedVector &result, const DistributedVector &multiplier) const override;
   void residual(SystemVector &result, const SystemVector &x) const override;
   double measure_balance(const SystemVector &x, DistributedVector &deficit) override;
   double correct_balance(const SystemVector &correction, DistributedVector &deficit) override;

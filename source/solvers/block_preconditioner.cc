@@ -13,7 +13,9 @@ BlockPreconditioner<dim>::BlockPreconditioner(const SystemOperator<dim> &system,
     : system(system), has_vertex_volumes(with_multipliers && !system.data.has_chosen_volumes),
       residual(system.data.dofs), dof_work(system.data.dofs), volume_work(system.data.volumes) {
   const bool is_high = system.data.element.degree > 1;
-  if (is_high && has_flat_cubes(*system.discretization))
+  if (is_high && PolynomialSmoother<dim>::suits(*system.discretization))
+    polynomial.emplace(system, has_vertex_volumes);
+  else if (is_high && suits_network(*system.discretization))
     network.emplace(system, kind);
   else if (is_high)
     smoother.emplace(system);
@@ -31,6 +33,19 @@ void BlockPreconditioner<dim>::solve_stiffness(DistributedVector &pressure,
                                                const DistributedVector &load) const {
   if (network)
     return network->solve(pressure, load);
+  if (polynomial) {
+    residual.equ(-1., load);
+    pressure = 0;
+
+    polynomial->smooth(pressure, residual, true);
+    vertex_space->restrict(vertex_load, residual);
+    vertex_space->solve(vertex_values, vertex_load);
+    vertex_values *= -1.;
+    vertex_space->prolongate(dof_work, vertex_values);
+    pressure += dof_work;
+    system.add_forces(dof_work, residual);
+    return polynomial->smooth(pressure, residual, false);
+  }
   vertex_space->restrict(vertex_load, load);
   vertex_space->solve(vertex_values, vertex_load);
   vertex_space->prolongate(pressure, vertex_values);
@@ -42,10 +57,26 @@ void BlockPreconditioner<dim>::solve_stiffness(DistributedVector &pressure,
 }
 
 template <int dim>
+void BlockPreconditioner<dim>::solve_multiplier(DistributedVector &multiplier,
+                                                const DistributedVector &load) const {
+  vertex_space->restrict(vertex_load, load);
+  vertex_space->solve(multiplier, vertex_load);
+}
+
+template <int dim>
 void BlockPreconditioner<dim>::solve_vertex_volumes(SystemVector &x,
                                                     const SystemVector &load) const {
   // p = P F⁻¹ s;  λ = F⁻ᵀ Pᵀ (r - A p);  p += A_WW⁻¹ (r - A p - Bᵀ λ) away from the vertices
   solve_balance(x.block(0), load.block(1));
+  if (polynomial) {
+    residual.equ(-1., load.block(0));
+    system.add_forces(x.block(0), residual);
+    solve_multiplier(x.block(1), residual);
+    x.block(1) *= -1.;
+    system.apply(nullptr, &x.block(1), &dof_work, nullptr);
+    residual += dof_work;
+    return polynomial->smooth(x.block(0), residual, false);
+  }
   system.apply(&x.block(0), nullptr, &residual, nullptr);
   residual.sadd(-1., 1., load.block(0));
   vertex_space->restrict(vertex_load, residual);

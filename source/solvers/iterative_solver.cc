@@ -2,6 +2,7 @@
 
 #include "base/compat.h"
 
+#include <deal.II/lac/precondition.h>
 #include <deal.II/lac/solver_gmres.h>
 
 namespace dualflux::internal {
@@ -17,14 +18,14 @@ struct Action {
   void vmult(Vector &result, const Vector &x) const { function(result, x); }
 };
 
-/// Returns whether the iteration converged.
-template <typename Vector>
-bool run_gmres(const Action<Vector> &matrix, const Action<Vector> &preconditioner, Vector &x,
+/// Preconditioned from the right. Returns whether the iteration converged.
+template <typename Vector, typename Preconditioner>
+bool run_gmres(const Action<Vector> &matrix, const Preconditioner &preconditioner, Vector &x,
                const Vector &load, dealii::SolverControl &control, unsigned int basis_size,
-               bool precondition_right, const std::function<void(unsigned int, double)> &observe) {
+               const std::function<void(unsigned int, double)> &observe) {
   typename dealii::SolverGMRES<Vector>::AdditionalData options;
   compat::set_basis_size(options, basis_size);
-  options.right_preconditioning = precondition_right;
+  options.right_preconditioning = true;
   dealii::PrimitiveVectorMemory<Vector> memory;
   dealii::SolverGMRES<Vector> gmres(control, memory, options);
   if (observe)
@@ -32,36 +33,60 @@ bool run_gmres(const Action<Vector> &matrix, const Action<Vector> &preconditione
       observe(step, value);
       return dealii::SolverControl::success;
     });
+  // The first product is that with x, which is mostly zero.
+  bool is_zero = x.all_zero();
+  const Action<Vector> lazy = {[&](Vector &result, const Vector &v) {
+    if (std::exchange(is_zero, false) && &v == &x)
+      result = 0;
+    else
+      matrix.vmult(result, v);
+  }};
   try {
-    gmres.solve(matrix, x, load, preconditioner);
+    gmres.solve(lazy, x, load, preconditioner);
   } catch (const dealii::SolverControl::NoConvergence &) {
     return false;
   }
   return true;
 }
 
+/// The load may belong to another space than x, since only its image is iterated on.
+template <typename Vector>
+bool run_left_gmres(const Action<Vector> &matrix, const Action<Vector> &preconditioner, Vector &x,
+                    const Vector &load, dealii::SolverControl &control, unsigned int basis_size,
+                    const std::function<void(unsigned int, double)> &observe) {
+  Vector image(x), work(load);
+  preconditioner.vmult(image, load);
+  return run_gmres<Vector>({[&](Vector &result, const Vector &v) {
+                             matrix.vmult(work, v);
+                             preconditioner.vmult(result, work);
+                           }},
+                           dealii::PreconditionIdentity(), x, image, control, basis_size, observe);
+}
+
 /// The flexible form of CG, which makes each direction conjugate to the last, and so does not need
 /// a symmetric preconditioner. deal.II's own cannot stop on the preconditioned residual. It starts
 /// from x = 0, and returns whether it converged.
-bool run_cg(const Action<SystemVector> &matrix, const Action<SystemVector> &preconditioner,
-            SystemVector &x, SystemVector residual, dealii::SolverControl &control,
+template <typename Vector>
+bool run_cg(const Action<Vector> &matrix, const Action<Vector> &preconditioner, Vector &x,
+            Vector residual, dealii::SolverControl &control,
             const std::function<void(unsigned int, double)> &observe) {
-  SystemVector error(x), direction(x), product(x);
+  Vector error(x), direction(x), product(x);
   double curvature = 1;
   for (unsigned int step = 0;; ++step) {
     preconditioner.vmult(error, residual);
-    const double norm = error.block(0).l2_norm();
+    const double norm = error.l2_norm();
     observe(step, norm);
     if (const auto state = control.check(step, norm); state != dealii::SolverControl::iterate)
       return state == dealii::SolverControl::success;
-    direction.block(0).sadd(-(error.block(0) * product.block(0)) / curvature, 1., error.block(0));
+
+    direction.sadd(-(error * product) / curvature, 1., error);
     matrix.vmult(product, direction);
-    curvature = direction.block(0) * product.block(0);
+    curvature = direction * product;
     if (!(curvature > 0))
       return false;
-    const double length = direction.block(0) * residual.block(0) / curvature;
-    x.block(0).add(length, direction.block(0));
-    residual.block(0).add(-length, product.block(0));
+    const double length = direction * residual / curvature;
+    x.add(length, direction);
+    residual.add(-length, product);
   }
 }
 
@@ -92,8 +117,8 @@ unsigned int reduce_residual(const LinearMap &matrix, const LinearMap &precondit
                              unsigned int max_iterations) {
   dealii::ReductionControl control(max_iterations, 0., std::max(reduction, 1e-8), false, false);
   x = 0;
-  run_gmres<DistributedVector>({matrix}, {preconditioner}, x, load, control, 4 * krylov_basis_size,
-                               true, {});
+  run_gmres<DistributedVector>({matrix}, Action<DistributedVector>{preconditioner}, x, load,
+                               control, 4 * krylov_basis_size, {});
   return control.last_step();
 }
 
@@ -107,13 +132,43 @@ IterativeSolver<dim>::IterativeSolver(const SystemOperator<dim> &model, bool wit
 template <int dim>
 unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, SystemVector &x,
                                          const SystemVector &load, double known_size) const {
-  const Action<SystemVector> matrix = {
-      [&](SystemVector &result, const SystemVector &v) { system.vmult(result, v); }};
-  // Preconditioning from the left makes the residual an error in pressure, so neither units nor
-  // contrast distort the stopping test.
-  const Action<SystemVector> inverse = {
-      [&](SystemVector &result, const SystemVector &r) { preconditioner.vmult(result, r); }};
-  double size = known_size;
+  unsigned int n_iterations = 0;
+  x = 0;
+  if (is_definite)
+    n_iterations = iterate<DistributedVector>(
+        [&](auto &result, const auto &v) { system.stiffness(result, v); },
+        [&](auto &result, const auto &r) { preconditioner.solve_stiffness(result, r); }, x.block(0),
+        load.block(0), known_size);
+  else if (preconditioner.is_triangular()) {
+    n_iterations = iterate<DistributedVector>(
+        [&](auto &result, const auto &v) { system.outflows(result, v); },
+        [&](auto &result, const auto &r) { preconditioner.solve_balance(result, r); }, x.block(0),
+        load.block(1), known_size);
+    DistributedVector rest(load.block(0));
+    system.stiffness(rest, x.block(0));
+    rest.sadd(-1., 1., load.block(0));
+    // As at higher degrees, an iteration is one cycle on each block.
+    n_iterations = std::max(
+        n_iterations,
+        iterate<DistributedVector>(
+            [&](auto &result, const auto &v) { system.forces(result, v); },
+            [&](auto &result, const auto &r) { preconditioner.solve_multiplier(result, r); },
+            x.block(1), rest, known_size));
+  } else
+    n_iterations = iterate<SystemVector>(
+        [&](auto &result, const auto &v) { system.vmult(result, v); },
+        [&](auto &result, const auto &r) { preconditioner.vmult(result, r); }, x, load, known_size);
+  return n_iterations;
+}
+
+/// Preconditioning from the left makes the residual an error in pressure, so neither units nor
+/// contrast distort the stopping test.
+template <int dim>
+template <typename Vector>
+unsigned int
+IterativeSolver<dim>::iterate(const std::function<void(Vector &, const Vector &)> &matrix,
+                              const std::function<void(Vector &, const Vector &)> &inverse,
+                              Vector &x, const Vector &load, double &size) const {
   const auto observe = [&](unsigned int step, double value) {
     size = step == 0 ? std::max(size, value) : size;
     if (settings.progress && step > 0)
@@ -121,7 +176,6 @@ unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, System
   };
 
   // A hard problem, which has not converged in the first stage, gets GMRES with a long basis.
-  x = 0;
   unsigned int n_iterations = 0;
   double reached = 1;
   double first_residual = 0;
@@ -135,8 +189,8 @@ unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, System
     const auto count = [&](unsigned int step, double value) { observe(done + step, value); };
     const bool has_converged =
         is_definite && is_first
-            ? run_cg(matrix, inverse, x, load, control, count)
-            : run_gmres<SystemVector>(matrix, inverse, x, load, control, basis_size, false, count);
+            ? run_cg<Vector>({matrix}, {inverse}, x, load, control, count)
+            : run_left_gmres<Vector>({matrix}, {inverse}, x, load, control, basis_size, count);
     n_iterations += control.last_step();
     reached = control.last_value() / size;
     if (is_first)

@@ -26,7 +26,8 @@ unsigned int reduce_residual(const LinearMap &matrix, const LinearMap &precondit
                              DistributedVector &x, const DistributedVector &load, double reduction,
                              unsigned int max_iterations);
 
-/// GMRES on the block system, and CG on Galerkin's. All calls are collective.
+/// GMRES on the block system, at degree 1 on one block after the other, and CG on Galerkin's. All
+/// calls are collective.
 template <int dim>
 class IterativeSolver {
 public:
@@ -48,6 +49,13 @@ public:
   mutable PreconditionerWear wear{10};
 
 private:
+  /// Iterates on one block or both, until the preconditioned residual is below the tolerance times
+  /// `size`, which grows to its first value. Returns the iterations.
+  template <typename Vector>
+  unsigned int iterate(const std::function<void(Vector &, const Vector &)> &matrix,
+                       const std::function<void(Vector &, const Vector &)> &inverse, Vector &x,
+                       const Vector &load, double &size) const;
+
   const bool is_definite;
   const IterationSettings settings;
   const BlockPreconditioner<dim> preconditioner;

@@ -28,8 +28,14 @@ public:
 
   /// result = M x
   virtual void vmult(SystemVector &result, const SystemVector &x) const = 0;
+  /// result = A pressure
+  virtual void stiffness(DistributedVector &result, const DistributedVector &pressure) const = 0;
+
   /// result = B pressure
   virtual void outflows(DistributedVector &result, const DistributedVector &pressure) const = 0;
+  /// result = Bᵀ multiplier
+  virtual void forces(DistributedVector &result, const DistributedVector &multiplier) const = 0;
+
   /// result = b - M x
   virtual void residual(SystemVector &result, const SystemVector &x) const = 0;
 

@@ -79,10 +79,11 @@ Lists<Weighted> expand_unknowns(const DualData<dim> &data, const std::vector<boo
 } // namespace
 
 template <int dim>
-bool has_flat_cubes(const Discretization<dim> &discretization) {
+bool suits_network(const Discretization<dim> &discretization) {
   const DualData<dim> &data = discretization.data;
   if (data.reference.is_simplex)
     return false;
+  const bool is_torn = has_torn_hexahedra(data);
   double surplus = 0;
   data.communicator.together([&] {
     CellIntegrator<dim> integrator(data, discretization.model,
@@ -90,7 +91,7 @@ bool has_flat_cubes(const Discretization<dim> &discretization) {
     for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
       integrator.reinit(c);
       const CubeForm form = form_of_cube(integrator.metric());
-      surplus += form == CubeForm::flat ? 1 : form == CubeForm::skewed ? -1 : 0;
+      surplus += form == CubeForm::skewed ? -1 : form == CubeForm::flat || is_torn ? 1 : 0;
     }
   });
   return data.communicator.sum(surplus) > 0;
@@ -116,16 +117,20 @@ NetworkMultigrid<dim>::NetworkMultigrid(const SystemOperator<dim> &system,
           row[pair.first + pair.second - i] -= pair.first != pair.second ? pair.weight : 0.;
         }
     };
-    rows = assemble_for_multigrid(
-        *system.discretization,
-        {expand_unknowns(data, is_free), data.n_local_dofs(), data.dofs_per_cell, false, false},
-        data.n_owned_dofs(), get_row);
+    const auto mark_rows = [&](unsigned int list, unsigned int index, std::vector<char> &marks) {
+      for (const NodePair &pair : networks[list][index])
+        marks[pair.first] = marks[pair.second] = 1;
+    };
+    rows = assemble_for_multigrid(*system.discretization,
+                                  {expand_unknowns(data, is_free), data.n_local_dofs(),
+                                   data.dofs_per_cell, false, false, mark_rows},
+                                  data.n_owned_dofs(), get_row);
   });
   const Components &components = system.discretization->components;
   scale = make_regular(*data.dofs, components.parts, components.of_dof, is_free, rows);
   const auto &bores = system.discretization->bores;
   multigrid = Multigrid::create(
-      kind, std::move(rows), *data.dofs, dim,
+      kind, std::move(rows), *data.dofs, {dim},
       bores ? bores->network(system.scaling, false) : std::vector<MatrixEntry>(), scale);
 }
 
@@ -137,8 +142,8 @@ void NetworkMultigrid<dim>::solve(DistributedVector &pressure,
   multigrid->vmult(pressure, scaled_load);
 }
 
-template bool has_flat_cubes(const Discretization<2> &);
-template bool has_flat_cubes(const Discretization<3> &);
+template bool suits_network(const Discretization<2> &);
+template bool suits_network(const Discretization<3> &);
 template class NetworkMultigrid<2>;
 template class NetworkMultigrid<3>;
 

@@ -5,9 +5,10 @@
 
 namespace dualflux::internal {
 
-/// Whether a mesh has more flat cubes than skewed ones. Collective.
+/// Whether a mesh has more flat cubes than skewed ones. Hexahedra that are mostly torn apart count
+/// too, since a network halves their iterations. Collective.
 template <int dim>
-bool has_flat_cubes(const Discretization<dim> &discretization);
+bool suits_network(const Discretization<dim> &discretization);
 
 /// Multigrid on a network of conductances between neighbouring unknowns, which stands for the
 /// stiffness matrix of cubes. That is Orszag's low-order refined matrix, lumped.

@@ -14,6 +14,9 @@ struct RowLayout {
   bool is_lower_triangle;
   /// Whether the terms of other ranks that touch owned cells are included.
   bool has_halo;
+  /// If given, it marks the rows of a term between two cells that may not be zero.
+  std::function<void(unsigned int list, unsigned int index, std::vector<char> &marks)> mark_rows =
+      {};
 };
 
 /// Assembles such a matrix row after row, which needs no sparsity pattern.
@@ -26,6 +29,8 @@ void assemble_by_rows(const Discretization<dim> &discretization, const RowLayout
                       const RowSource &get_row, const RowSink &take_row) {
   struct Contribution {
     unsigned int index;
+    /// The second is no_index if there is only one.
+    std::array<unsigned int, 2> cells;
     unsigned short list;
     unsigned short local;
     double weight;
@@ -33,17 +38,27 @@ void assemble_by_rows(const Discretization<dim> &discretization, const RowLayout
   const DualData<dim> &data = discretization.data;
   const unsigned int n = layout.n_per_cell;
   LocalTerm term;
+  std::vector<char> marks;
   const auto contributions = Lists<Contribution>::from_pairs(layout.n_rows, [&](const auto &add) {
     for (std::size_t list = 0; list < discretization.terms.size(); ++list) {
       const TermList &terms = *discretization.terms[list];
       const unsigned int count = layout.has_halo ? terms.size_with_halo() : terms.size();
       for (unsigned int index = 0; index < count && terms.has_stiffness(); ++index) {
         terms.describe(index, term);
+        const bool is_sparse = term.n_cells == 2 && layout.mark_rows;
+        marks.assign(std::size_t{2} * n, is_sparse ? 0 : 1);
+        if (is_sparse)
+          layout.mark_rows(list, index, marks);
         for (unsigned int k = 0; k < term.n_cells; ++k)
           for (unsigned int i = 0; i < n; ++i)
-            for (const Weighted &row : layout.expansion[data.dofs_of(term.cells[k])[i]])
-              add(row.index, Contribution{index, static_cast<unsigned short>(list),
-                                          static_cast<unsigned short>(k * n + i), row.weight});
+            if (marks[k * n + i] != 0)
+              for (const Weighted &row : layout.expansion[data.dofs_of(term.cells[k])[i]])
+                add(row.index,
+                    Contribution{index,
+                                 {term.cells[0], term.n_cells > 1 ? term.cells[1] : no_index},
+                                 static_cast<unsigned short>(list),
+                                 static_cast<unsigned short>(k * n + i),
+                                 row.weight});
       }
     }
   });
@@ -62,14 +77,14 @@ void assemble_by_rows(const Discretization<dim> &discretization, const RowLayout
       entries[positions[column]].weight += value;
     };
     for (const Contribution &from : contributions[row]) {
-      discretization.terms[from.list]->describe(from.index, term);
-      get_row(from.list, from.index, term.n_cells * n, from.local, term_row.data());
-      for (unsigned int k = 0; k < term.n_cells; ++k) {
-        const unsigned int *dofs = data.dofs_of(term.cells[k]);
+      const unsigned int n_cells = from.cells[1] != no_index ? 2 : 1;
+      get_row(from.list, from.index, n_cells * n, from.local, term_row.data());
+      for (unsigned int k = 0; k < n_cells; ++k) {
+        const unsigned int *dofs = data.dofs_of(from.cells[k]);
         for (unsigned int j = 0; j < n; ++j)
           // Between two cells, most unknowns away from their face are not coupled.
           if (const double value = term_row[k * n + j];
-              value != 0 || (term.n_cells == 1 && layout.is_lower_triangle))
+              value != 0 || (n_cells == 1 && layout.is_lower_triangle))
             for (const Weighted &column : layout.expansion[dofs[j]])
               if (column.index <= last_column)
                 add_entry(column.index, from.weight * column.weight * value);

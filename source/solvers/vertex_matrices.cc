@@ -28,7 +28,7 @@ CubeForm form_of_cube(const SymmetricTensor<2, dim> &metric) {
 
 template <int dim>
 VertexMatrices<dim>::VertexMatrices(const SystemOperator<dim> &system, bool for_box_matrix)
-    : system(system), hats(cell_prolongation(system.data)) {
+    : system(system), hats(cell_prolongation(system.data)), hat_rows(hats.transpose()) {
   Eigen::LLT<Eigen::MatrixXd> cholesky;
   const auto is_definite_up_to_constants = [&] {
     const Eigen::Index n = matrix.rows() - 1;
@@ -119,6 +119,14 @@ void VertexMatrices<dim>::get_row(unsigned int list, std::size_t index, unsigned
 }
 
 template <int dim>
+void VertexMatrices<dim>::mark_rows(unsigned int list, unsigned int index,
+                                    std::vector<char> &marks) const {
+  for (unsigned int l = 0; l < matrices[list][index].size(); ++l)
+    for (const Weighted &end : system.discretization->terms[list]->vertex_drop(index, l))
+      marks[end.index] = 1;
+}
+
+template <int dim>
 void VertexMatrices<dim>::project_rows() {
   const auto add_product = DenseKernels::for_columns(hats.cols()).add_transposed_product;
   projected.setZero(rows.rows(), hats.cols());
@@ -141,10 +149,9 @@ void VertexMatrices<dim>::project_fluxes(const TermList &terms, unsigned int ind
 template <int dim>
 void VertexMatrices<dim>::project_stiffness(const TermList &terms, unsigned int index) {
   const unsigned int n = term.dofs.size();
-  rows.resize(n, n);
-  terms.get_stiffness_rows(index, n, system.scaling, 0, n, rows.data());
-  project_rows();
-  rows = projected.transpose();
+  rows.setZero(hats.cols(), n);
+  for (Eigen::Index v = 0; v < hats.cols(); ++v)
+    terms.multiply(index, system.scaling, {&hat_rows(v, 0), nullptr, &rows(v, 0)});
   project_rows();
   matrix = projected;
 }

@@ -40,6 +40,8 @@ public:
   void get_row(unsigned int list, std::size_t index, unsigned int n, unsigned int i,
                double *row) const;
 
+  void mark_rows(unsigned int list, unsigned int index, std::vector<char> &marks) const;
+
 private:
   void project_fluxes(const TermList &terms, unsigned int index);
   void project_stiffness(const TermList &terms, unsigned int index);
@@ -49,7 +51,8 @@ private:
   void project_rows();
 
   const SystemOperator<dim> &system;
-  const RowMajorMatrix hats;
+  /// P, and its transpose.
+  const RowMajorMatrix hats, hat_rows;
   /// By list and term: its matrix if it has one cell, or each g if it has two.
   std::vector<Lists<double>> matrices;
   LocalTerm term;

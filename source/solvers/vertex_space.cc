@@ -6,6 +6,19 @@
 
 namespace dualflux::internal {
 
+namespace {
+
+/// Calls `work` with a vector that has one entry for each vertex of a cell.
+template <int dim, typename Work>
+void with_corners(const DualData<dim> &data, const Work &work) {
+  if (data.reference.is_simplex)
+    work(Eigen::Matrix<double, dim + 1, 1>::Zero().eval());
+  else
+    work(Eigen::Matrix<double, 1 << dim, 1>::Zero().eval());
+}
+
+} // namespace
+
 template <int dim>
 VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_matrix,
                               IterationSettings::Multigrid kind)
@@ -13,7 +26,7 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
                    ? std::make_shared<DualData<dim>>(system.data.mapping, system.data.dof_handler,
                                                      system.data.constraints, VolumeChoice<dim>())
                    : system.discretization->shared_data),
-      ghosted(vertices->volumes) {
+      hats(*vertices), ghosted(vertices->volumes) {
   const DualData<dim> &data = *vertices;
   system.discretization->integrate_stiffness();
   Lists<Weighted> rows;
@@ -23,7 +36,10 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
     const VertexMatrices<dim> matrices(system, for_box_matrix);
     rows = assemble_for_multigrid(
         *system.discretization,
-        {expansion, data.n_local_volumes(), data.reference.n_vertices(), false, false},
+        {expansion, data.n_local_volumes(), data.reference.n_vertices(), false, false,
+         [&](unsigned int list, unsigned int index, std::vector<char> &marks) {
+           matrices.mark_rows(list, index, marks);
+         }},
         data.n_owned_volumes(), [&](auto... arguments) { matrices.get_row(arguments...); });
   }
   // Chosen volumes are numbered otherwise, but lie in the same parts.
@@ -32,7 +48,7 @@ VertexSpace<dim>::VertexSpace(const SystemOperator<dim> &system, bool for_box_ma
       rows);
   const auto &bores = system.discretization->bores;
   multigrid = Multigrid::create(
-      kind, std::move(rows), *data.volumes, dim,
+      kind, std::move(rows), *data.volumes, origin_on(*system.discretization, !for_box_matrix),
       bores ? bores->network(system.scaling, true) : std::vector<MatrixEntry>(), scale);
 }
 
@@ -64,51 +80,90 @@ Lists<Weighted> VertexSpace<dim>::expand_vertices() const {
 template <int dim>
 void VertexSpace<dim>::build_prolongation(const Lists<Weighted> &expansion) {
   const DualData<dim> &data = *vertices;
-  const RowMajorMatrix hats = cell_prolongation(data);
-  prolongation = Lists<Weighted>::from_pairs(data.n_owned_dofs(), [&](const auto &add) {
-    std::vector<bool> is_done(data.n_owned_dofs(), false);
-    for (unsigned int c = 0; c < data.n_owned_cells; ++c)
-      for (unsigned int i = 0; i < data.dofs_per_cell; ++i) {
-        const unsigned int dof = data.dofs_of(c)[i];
-        if (dof >= is_done.size() || is_done[dof] || data.dof_kinds[dof] != DofKind::free)
-          continue;
-        is_done[dof] = true;
-        for (unsigned int v = 0; v < hats.cols(); ++v)
-          if (hats(i, v) != 0)
-            for (const Weighted &term : expansion[data.dofs_of(c)[v]])
-              add(dof, Weighted{term.index, hats(i, v) * term.weight});
+  const unsigned int n = data.reference.n_vertices();
+  for (unsigned int v = 0; v < data.n_owned_volumes(); ++v)
+    if (data.volume_kinds[v] != VolumeKind::constrained)
+      free_volumes.push_back(v);
+  std::vector<bool> is_done(data.n_owned_dofs(), false);
+  for (unsigned int c = 0; c < data.n_owned_cells; ++c) {
+    const unsigned int *dofs = data.dofs_of(c);
+    const bool hangs =
+        !data.hanging_vertices.empty() && std::any_of(dofs, dofs + n, [&](unsigned int dof) {
+          return data.hanging_vertices.count(dof) > 0;
+        });
+    for (unsigned int i = 0; i < data.dofs_per_cell; ++i) {
+      const unsigned int dof = dofs[i];
+      if (dof >= is_done.size() || is_done[dof])
+        continue;
+      is_done[dof] = true;
+      const bool is_free = data.dof_kinds[dof] == DofKind::free;
+      if (is_free && i >= n && !hangs) {
+        interpolated.items.push_back(static_cast<unsigned short>(i));
+        continue;
       }
-  });
+      for (unsigned int v = 0; v < n && is_free; ++v)
+        if (const double hat = hats.values[std::size_t{i} * n + v]; hat != 0)
+          for (const Weighted &term : expansion[dofs[v]])
+            listed_rows.add(term.index, hat * term.weight);
+      listed_rows.close_row();
+      listed_dofs.push_back(dof);
+    }
+    if (data.element.degree > 1)
+      interpolated.close_list();
+  }
 }
 
 template <int dim>
 void VertexSpace<dim>::prolongate(DistributedVector &pressure,
                                   const DistributedVector &values) const {
   std::copy(values.begin(), values.end(), ghosted.begin());
+  for (const unsigned int v : free_volumes)
+    ghosted.local_element(v) = 0;
   ghosted.update_ghost_values();
   const double *source = ghosted.begin();
-  for (unsigned int i = 0; i < prolongation.size(); ++i) {
+  double *target = pressure.begin();
+  for (std::size_t row = 0; row < listed_dofs.size(); ++row) {
     double sum = 0;
-    for (const Weighted &term : prolongation[i])
-      sum += term.weight * source[term.index];
-    pressure.local_element(i) = sum;
+    for (unsigned int k = listed_rows.starts[row]; k < listed_rows.starts[row + 1]; ++k)
+      sum += listed_rows.values[k] * source[listed_rows.columns[k]];
+    target[listed_dofs[row]] = sum;
   }
+  with_corners(*vertices, [&](auto corners) {
+    for (unsigned int c = 0; c < interpolated.size(); ++c) {
+      for (int v = 0; v < corners.size(); ++v)
+        corners[v] = source[vertices->volumes_of(c)[v]];
+      const unsigned int *dofs = vertices->dofs_of(c);
+      for (const std::size_t i : interpolated[c])
+        target[dofs[i]] = corners.dot(corners.Map(&hats.values[i * corners.size()]));
+    }
+  });
 }
 
 template <int dim>
 void VertexSpace<dim>::restrict(DistributedVector &values, const DistributedVector &load) const {
-  values = 0;
-  double *target = values.begin();
-  for (unsigned int i = 0; i < prolongation.size(); ++i)
-    for (const Weighted &term : prolongation[i])
-      target[term.index] += term.weight * load.local_element(i);
+  double *target = (values = 0).begin();
+  const double *source = load.begin();
+  for (std::size_t row = 0; row < listed_dofs.size(); ++row)
+    for (unsigned int k = listed_rows.starts[row]; k < listed_rows.starts[row + 1]; ++k)
+      target[listed_rows.columns[k]] += listed_rows.values[k] * source[listed_dofs[row]];
+  with_corners(*vertices, [&](auto corners) {
+    for (unsigned int c = 0; c < interpolated.size(); ++c) {
+      corners.setZero();
+      const unsigned int *dofs = vertices->dofs_of(c);
+      for (const std::size_t i : interpolated[c])
+        corners += source[dofs[i]] * corners.Map(&hats.values[i * corners.size()]);
+      for (int v = 0; v < corners.size(); ++v)
+        target[vertices->volumes_of(c)[v]] += corners[v];
+    }
+  });
   values.compress(dealii::VectorOperation::add);
+  for (const unsigned int v : free_volumes)
+    target[v] = 0;
 }
 
 template <int dim>
 void VertexSpace<dim>::solve(DistributedVector &values, const DistributedVector &load) const {
-  multigrid->vmult(values, load);
-  values *= scale;
+  multigrid->scaled_vmult(values, scale, load);
 }
 
 template class VertexSpace<2>;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "assembly/system_operator.h"
+#include "assembly/vertex_hats.h"
+#include "base/compact_rows.h"
 #include "solvers/multigrid.h"
 
 namespace dualflux::internal {
@@ -32,7 +34,13 @@ private:
 
   /// The dual mesh with one volume per vertex, whatever volumes the system has.
   std::shared_ptr<const DualData<dim>> vertices;
-  Lists<Weighted> prolongation;
+  /// The rows of P for the unknowns at vertices, and in cells with hanging ones.
+  std::vector<unsigned int> listed_dofs;
+  CompactRows listed_rows;
+  /// By cell: those of its other unknowns that no earlier cell has. They are interpolated by #hats.
+  Lists<unsigned short> interpolated;
+  VertexHats hats;
+  std::vector<unsigned int> free_volumes;
   double scale = 1;
   std::unique_ptr<Multigrid> multigrid;
   mutable DistributedVector ghosted;
