@@ -3,6 +3,8 @@
 #include "base/communicator.h"
 #include "base/compat.h"
 #include "geometry/cell_shape.h"
+#include "geometry/distributed_cells.h"
+#include "geometry/shared_flags.h"
 
 #include <deal.II/distributed/shared_tria.h>
 
@@ -107,7 +109,8 @@ ActiveConnections<dim>::ActiveConnections(const dealii::Triangulation<dim> &tria
   const Connections &given = *options.connections;
   if (given.overlaps.size() + given.links.size() > 0 &&
       Communicator(compat::communicator_of(triangulation)).size() > 1 &&
-      dynamic_cast<const dealii::parallel::shared::Triangulation<dim> *>(&triangulation) == nullptr)
+      !is_shared(triangulation) &&
+      dynamic_cast<const FullyDistributed<dim> *>(&triangulation) == nullptr)
     refuse("Faults, periodic sides and links join cells that this triangulation does not hold on "
            "one rank. "
            "Use a parallel::shared::Triangulation.");

@@ -6,7 +6,8 @@
 
 namespace dualflux::internal {
 
-/// The Connections of a coarse mesh, handed down to its active cells. Every rank has all of them.
+/// The Connections of a coarse mesh, handed down to its active cells. Every rank has all of them,
+/// or with a MeshPart those of that.
 template <int dim>
 class ActiveConnections {
 public:

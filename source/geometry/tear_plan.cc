@@ -3,6 +3,7 @@
 #include "base/compat.h"
 #include "base/definiteness.h"
 #include "base/disjoint_sets.h"
+#include "geometry/shared_flags.h"
 
 #include <deal.II/distributed/shared_tria.h>
 
@@ -74,7 +75,8 @@ TearPlan<dim>::TearPlan(const dealii::Triangulation<dim> &triangulation,
 
 template <int dim>
 void TearPlan<dim>::list_cells(const dealii::Triangulation<dim> &triangulation) {
-  if (communicator.size() > 1 && connections.facings.size() + connections.links.size() > 0)
+  if (communicator.size() > 1 && is_shared(triangulation) &&
+      connections.facings.size() + connections.links.size() > 0)
     owners = dynamic_cast<const dealii::parallel::shared::Triangulation<dim> &>(triangulation)
                  .get_true_subdomain_ids_of_cells();
   const std::vector<bool> is_ghost = mark_ghosts(triangulation);

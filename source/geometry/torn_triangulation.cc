@@ -2,6 +2,7 @@
 
 #include "base/compat.h"
 #include "geometry/cell_shape.h"
+#include "geometry/distributed_cells.h"
 #include "geometry/mapped_points.h"
 #include "geometry/torn_data.h"
 
@@ -43,12 +44,8 @@ dealii::TriangulationDescription::Description<dim, dim> describe_cells(const Tea
 
 /// Every ghost cell of the original stays one, although it may share no vertex any more.
 template <int dim>
-void describe_owners(const TearPlan<dim> &plan,
-                     dealii::TriangulationDescription::Description<dim, dim> &description) {
-  description.comm = plan.communicator.get();
-  description.settings = dealii::TriangulationDescription::default_setting;
-  description.smoothing = dealii::Triangulation<dim>::none;
-  description.cell_infos.resize(1);
+void describe_ranks(const TearPlan<dim> &plan,
+                    dealii::TriangulationDescription::Description<dim, dim> &description) {
   // A rank without cells needs an artificial one, and deal.II's own would always be a cube.
   if (plan.cells.empty()) {
     auto &cell = description.coarse_cells.emplace_back(plan.reference.n_vertices());
@@ -56,18 +53,13 @@ void describe_owners(const TearPlan<dim> &plan,
     for (const unsigned int v : cell.vertices)
       description.coarse_cell_vertices.push_back(plan.reference.vertex(v));
   }
-  for (unsigned int c = 0; c < description.coarse_cells.size(); ++c) {
-    const bool is_real = c < plan.cells.size();
-    const auto name = static_cast<dealii::types::coarse_cell_id>(is_real ? plan.name_of(c) : 0);
-    description.coarse_cell_index_to_coarse_cell_id.push_back(name);
-    auto &info = description.cell_infos[0].emplace_back();
-    info.id = dealii::CellId(name, std::vector<std::uint8_t>()).template to_binary<dim>();
-    info.subdomain_id = info.level_subdomain_id =
-        is_real ? plan.owner_of(c) : dealii::numbers::artificial_subdomain_id;
-    info.manifold_id = dealii::numbers::flat_manifold_id;
-    info.manifold_line_ids.fill(dealii::numbers::flat_manifold_id);
-    info.manifold_quad_ids.fill(dealii::numbers::flat_manifold_id);
-  }
+  describe_owners(
+      plan.communicator.get(),
+      [&](unsigned int c) { return plan.cells.empty() ? 0 : plan.name_of(c); },
+      [&](unsigned int c) {
+        return plan.cells.empty() ? dealii::numbers::artificial_subdomain_id : plan.owner_of(c);
+      },
+      description);
 }
 
 template <int dim>
@@ -146,9 +138,10 @@ std::shared_ptr<TornData<dim>> make_torn_triangulation(const TearPlan<dim> &plan
     torn->create_triangulation(description.coarse_cell_vertices, description.coarse_cells, {});
     return finish(torn);
   }
-  using Distributed = dealii::parallel::fullydistributed::Triangulation<dim>;
-  auto torn = std::make_shared<TornTriangulation<dim, Distributed>>(plan.communicator.get());
-  describe_owners(plan, description);
+
+  auto torn =
+      std::make_shared<TornTriangulation<dim, FullyDistributed<dim>>>(plan.communicator.get());
+  describe_ranks(plan, description);
   torn->create_triangulation(description);
   return finish(torn);
 }

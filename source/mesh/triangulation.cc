@@ -2,6 +2,7 @@
 
 #include "base/compat.h"
 #include "base/multilinear.h"
+#include "geometry/distributed_cells.h"
 #include "mesh/shape_topology.h"
 
 #include <deal.II/fe/fe_simplex_p.h>
@@ -106,12 +107,14 @@ void set_boundary_ids(const MeshData &mesh, dealii::Triangulation<dim> &triangul
 }
 
 template <int dim>
-void create_cells(const MeshData &mesh, dealii::Triangulation<dim> &triangulation) {
+dealii::TriangulationDescription::Description<dim, dim> describe_mesh(const MeshData &mesh) {
   const bool is_cubes = has_cubes<dim>(mesh);
-  std::vector<dealii::Point<dim>> vertices(mesh.vertices.size());
+  dealii::TriangulationDescription::Description<dim, dim> description;
+  auto &vertices = description.coarse_cell_vertices;
+  vertices.resize(mesh.vertices.size());
   std::transform(mesh.vertices.begin(), mesh.vertices.end(), vertices.begin(), point_of<dim>);
-  std::vector<dealii::CellData<dim>> cells(mesh.cells.size(),
-                                           dealii::CellData<dim>(is_cubes ? 1U << dim : dim + 1));
+  auto &cells = description.coarse_cells;
+  cells.assign(mesh.cells.size(), dealii::CellData<dim>(is_cubes ? 1U << dim : dim + 1));
   for (std::size_t c = 0; c < cells.size(); ++c) {
     std::copy_n(mesh.cells[c].vertices.begin(), cells[c].vertices.size(),
                 cells[c].vertices.begin());
@@ -126,7 +129,14 @@ void create_cells(const MeshData &mesh, dealii::Triangulation<dim> &triangulatio
              "needs. Split the cells into their sub-cells.");
     }
   }
-  triangulation.create_triangulation(vertices, cells, dealii::SubCellData());
+  return description;
+}
+
+template <int dim>
+void create_cells(const MeshData &mesh, dealii::Triangulation<dim> &triangulation) {
+  const auto description = describe_mesh<dim>(mesh);
+  triangulation.create_triangulation(description.coarse_cell_vertices, description.coarse_cells,
+                                     dealii::SubCellData());
   if (!mesh.faces.empty())
     set_boundary_ids(mesh, triangulation);
 }
@@ -152,6 +162,30 @@ in_numbers_of_triangulation(const Connections::Overlap::Face &face, const MeshDa
 }
 
 } // namespace
+
+template <int dim>
+void create_part(const MeshData &mesh, const MeshPart &part, FullyDistributed<dim> &triangulation,
+                 typename TornMesh<dim>::AdditionalData &tearing) {
+  Assert(mesh.logical_size[0] > 0, dealii::ExcMessage("Ranks would orient the edges differently."));
+  auto description = describe_mesh<dim>(mesh);
+  describe_owners(
+      compat::communicator_of(triangulation), [&](unsigned int c) { return part.names[c]; },
+      [&](unsigned int c) {
+        return part.owners[c] == MeshPart::nobody ? dealii::numbers::artificial_subdomain_id
+                                                  : part.owners[c];
+      },
+      description);
+  triangulation.create_triangulation(description);
+  set_boundary_ids<dim>(mesh, triangulation);
+  tearing.connections =
+      mesh.connections ? std::make_shared<Connections>(*mesh.connections) : nullptr;
+}
+
+template void create_part(const MeshData &, const MeshPart &, FullyDistributed<2> &,
+                          TornMesh<2>::AdditionalData &);
+template void create_part(const MeshData &, const MeshPart &, FullyDistributed<3> &,
+                          TornMesh<3>::AdditionalData &);
+
 } // namespace internal
 
 template <int dim>

@@ -69,7 +69,7 @@ void Barriers<dim>::check(const Domain<dim> &domain, const internal::Communicato
   const GroupedFaces grouped = grouped_faces(domain);
   for (const Barrier &barrier : barriers) {
     if (domain.has_interior_face(barrier, grouped, ranks) ||
-        holds_on_fault(barrier, grouped, domain))
+        ranks.any(holds_on_fault(barrier, grouped, domain)))
       continue;
     if (barrier.where)
       (*barrier.section)["Where"].refuse(

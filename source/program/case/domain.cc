@@ -1,6 +1,7 @@
 #include "program/case/domain.h"
 
 #include "geometry/cell_shape.h"
+#include "geometry/distributed_cells.h"
 #include "geometry/shared_flags.h"
 #include "program/case/fields.h"
 #include "program/case/text.h"
@@ -15,34 +16,6 @@ namespace dualflux::program {
 namespace {
 
 template <int dim>
-using PlacedCell = std::pair<dealii::Point<dim>, CellIterator<dim>>;
-
-/// Recursive bisection across the longest extent, which leaves stacks of flat cells whole.
-template <int dim>
-void assign_ranks(PlacedCell<dim> *first, PlacedCell<dim> *last, unsigned int first_rank,
-                  unsigned int n_ranks) {
-  if (n_ranks == 1 || first == last) {
-    std::for_each(first, last,
-                  [&](const auto &placed) { placed.second->set_subdomain_id(first_rank); });
-    return;
-  }
-  std::array<double, dim> extents = {};
-  for (unsigned int d = 0; d < dim; ++d) {
-    const auto [low, high] = std::minmax_element(
-        first, last, [d](const auto &a, const auto &b) { return a.first[d] < b.first[d]; });
-    extents[d] = high->first[d] - low->first[d];
-  }
-  const auto axis = std::max_element(extents.begin(), extents.end()) - extents.begin();
-  PlacedCell<dim> *middle = first + (last - first) * (n_ranks / 2) / n_ranks;
-  std::nth_element(first, middle, last, [axis](const auto &a, const auto &b) {
-    return std::pair(a.first[axis], a.second->index()) <
-           std::pair(b.first[axis], b.second->index());
-  });
-  assign_ranks<dim>(first, middle, first_rank, n_ranks / 2);
-  assign_ranks<dim>(middle, last, first_rank + n_ranks / 2, n_ranks - n_ranks / 2);
-}
-
-template <int dim>
 std::unique_ptr<dealii::Triangulation<dim>>
 empty_triangulation(const Geology &geology, const internal::Communicator &ranks) {
   using Serial = dealii::Triangulation<dim>;
@@ -52,6 +25,8 @@ empty_triangulation(const Geology &geology, const internal::Communicator &ranks)
       geology.refines_locally ? Serial::limit_level_difference_at_vertices : Serial::none;
   if (ranks.size() == 1)
     return std::make_unique<Serial>(smoothing);
+  if (geology.part)
+    return std::make_unique<internal::FullyDistributed<dim>>(ranks.get());
 
   // Every rank holds p4est's coarse mesh, so for a large one that is hardly refined it saves no
   // memory, and its set-up takes longer than the solve.
@@ -64,11 +39,18 @@ empty_triangulation(const Geology &geology, const internal::Communicator &ranks)
   auto shared =
       std::make_unique<Shared>(ranks.get(), smoothing, true, Shared::partition_custom_signal);
   const auto partition = [mesh = shared.get(), n_ranks = ranks.size()] {
-    std::vector<PlacedCell<dim>> cells;
-    cells.reserve(mesh->n_active_cells());
+    // Checkpoints rely on this order among cells with the same coordinate.
+    std::vector<CellIterator<dim>> cells;
     for (const auto &cell : mesh->active_cell_iterators())
-      cells.emplace_back(cell->center(), cell);
-    assign_ranks<dim>(cells.data(), cells.data() + cells.size(), 0, n_ranks);
+      cells.push_back(cell);
+    std::stable_sort(cells.begin(), cells.end(),
+                     [](const auto &a, const auto &b) { return a->index() < b->index(); });
+    std::vector<Position> centers(cells.size());
+    std::transform(cells.begin(), cells.end(), centers.begin(),
+                   [](const auto &cell) { return position_of(cell->center()); });
+    const std::vector<unsigned int> owners = internal::bisect(centers, n_ranks);
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      cells[c]->set_subdomain_id(owners[c]);
   };
   shared->signals.create.connect(partition);
   shared->signals.post_refinement.connect(partition);
@@ -123,10 +105,15 @@ Domain<dim>::Domain(const CaseFile &case_file, const Geology &geology,
     : geology(geology), triangulation(empty_triangulation<dim>(geology, ranks)),
       mapping(create_mapping<dim>(geology.mesh)) {
   typename TornMesh<dim>::AdditionalData tearing;
-  create_triangulation(geology.mesh, *triangulation, tearing);
+  if (geology.part)
+    internal::create_part(geology.mesh, *geology.part,
+                          static_cast<internal::FullyDistributed<dim> &>(*triangulation), tearing);
+  else
+    create_triangulation(geology.mesh, *triangulation, tearing);
   connections = tearing.connections;
-  const std::vector<bool> is_matched = assign_boundaries(case_file);
-  triangulation->refine_global(geology.refinements);
+  const std::vector<bool> is_matched = assign_boundaries(case_file, ranks);
+  if (geology.refinements > 0)
+    triangulation->refine_global(geology.refinements);
   refine_locally(case_file["Mesh"], ranks);
   find_interior_boundaries(case_file, is_matched, ranks);
 
@@ -142,7 +129,8 @@ Domain<dim>::Domain(const CaseFile &case_file, const Geology &geology,
 }
 
 template <int dim>
-std::vector<bool> Domain<dim>::assign_boundaries(const CaseFile &case_file) {
+std::vector<bool> Domain<dim>::assign_boundaries(const CaseFile &case_file,
+                                                 const internal::Communicator &ranks) {
   const std::vector<const Section *> sections = case_file.named("Boundary");
   std::vector<FaceSelection> selections;
   selections.reserve(sections.size());
@@ -156,9 +144,11 @@ std::vector<bool> Domain<dim>::assign_boundaries(const CaseFile &case_file) {
       if (!cell->at_boundary(face) || !internal::has_area<dim>(cell, face))
         continue;
       const unsigned int group_set = cell->face(face)->boundary_id();
+      const bool is_wall =
+          group_set == geology.walls || (geology.part && group_set == geology.part->rim);
       unsigned int named = 0;
       unsigned int rest = 0;
-      for (unsigned int i = 0; i < selections.size() && group_set != geology.walls; ++i) {
+      for (unsigned int i = 0; i < selections.size() && !is_wall; ++i) {
         const FaceSelection &selection = selections[i];
         if (selection.is_rest || is_in_any(geology.mesh, group_set, selection.groups) ||
             (selection.plane && internal::lies_in_side<dim>(cell, face, box(), *selection.plane))) {
@@ -171,6 +161,10 @@ std::vector<bool> Domain<dim>::assign_boundaries(const CaseFile &case_file) {
       if (id > 0)
         has_faces[id - 1] = true;
     }
+  for (unsigned int i = 0; i < sections.size(); ++i) {
+    is_matched[i] = ranks.any(is_matched[i]);
+    has_faces[i] = ranks.any(has_faces[i]);
+  }
   for (unsigned int i = 0; i < sections.size(); ++i)
     if (!is_matched[i] && selections[i].plane)
       sections[i]->heading.refuse("No boundary face of a permeable cell lies in that plane of the "

@@ -63,7 +63,8 @@ public:
 
 private:
   /// Returns whether each section has a face on the boundary, even if a later one takes it.
-  std::vector<bool> assign_boundaries(const CaseFile &case_file);
+  std::vector<bool> assign_boundaries(const CaseFile &case_file,
+                                      const internal::Communicator &ranks);
   void find_interior_boundaries(const CaseFile &case_file, std::vector<bool> is_matched,
                                 const internal::Communicator &ranks);
   void refine_locally(const Section &section, const internal::Communicator &ranks);

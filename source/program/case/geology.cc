@@ -64,6 +64,15 @@ Geology::Geology(const CaseFile &case_file, const JobSize &ranks) : job(ranks) {
                            : "Each cell was split into one hexahedron per vertex.");
 }
 
+void Geology::distribute(unsigned int rank) {
+  if (!job.cuts_mesh || mesh.was_split || mesh.cells.size() < job.n_ranks)
+    return;
+  std::vector<Position> centers(mesh.cells.size());
+  std::transform(mesh.cells.begin(), mesh.cells.end(), centers.begin(),
+                 [&](const MeshData::Element &cell) { return center_of(mesh, cell); });
+  part = internal::keep_part(mesh, internal::bisect(centers, job.n_ranks), rank);
+}
+
 bool Geology::has_mostly_general_cells() const {
   constexpr std::size_t n_samples = 63;
   std::size_t n_general = 0;
@@ -109,6 +118,10 @@ void Geology::describe_job(const CaseFile &case_file) {
   const Entry &model = case_file["Transport"]["Model"];
   transport_model = has_flood && !model.is_written ? "two-phase" : folded(model.text);
   job.transports = transport_model != "none";
+  // Checkpoints depend on how the mesh is held, and periodic sides need all of it.
+  job.cuts_mesh = job.n_ranks > 1 && !job.transports && !refines_locally &&
+                  !case_file["Transient"]["End time"].is_given &&
+                  !case_file["Upscaling"]["Sides"].is_given;
 }
 
 bool Geology::must_split(const CaseFile &case_file) {
@@ -122,6 +135,8 @@ void Geology::check_size(const Entry &entry, double n_cells, bool will_split) {
     job.has_general_cells = job.has_general_cells || job.is_simplex;
     job.is_simplex = false;
   }
+  job.cuts_mesh = job.cuts_mesh && !will_split && !job.is_simplex && refinements == 0 &&
+                  (is_box || mesh.logical_size[0] > 0);
   job.n_cells = n_cells * std::exp2(job.dimension * refinements);
   job.n_coarse_cells = job.is_simplex ? job.n_cells : is_box ? 0 : n_cells;
   job.check(entry);
@@ -166,6 +181,7 @@ void Geology::load_box(const CaseFile &case_file) {
       for (unsigned int d = 0; d < dimension; ++d)
         cells[d] /= 2;
   }
+  job.cuts_mesh = job.cuts_mesh && refinements == 0;
   if (!job.is_simplex)
     job.n_coarse_cells = job.n_cells / std::exp2(dimension * refinements);
   job.check(section["Cells"]);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/eclipse/flood.h"
+#include "mesh/mesh_part.h"
 #include "program/case/memory.h"
 #include "program/case/rock.h"
 
@@ -14,7 +15,11 @@ public:
   Geology(const Geology &) = delete;
   Geology &operator=(const Geology &) = delete;
 
+  /// Where the job allows it, cuts #mesh down to this rank's #part.
+  void distribute(unsigned int rank);
+
   MeshData mesh;
+  std::optional<internal::MeshPart> part;
   /// Around the mesh, with its impermeable cells.
   Box box;
   std::optional<Rock> rock;

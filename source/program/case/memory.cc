@@ -76,7 +76,10 @@ double JobSize::bytes() const {
           : 30 * (1 + 2 * dimension * torn_share) * n_cells * std::pow(cell_dofs + corners, 2) +
                 (1 + torn_share) *
                     (is_2d ? 130 * size * std::log2(size + 2) : 330 * std::pow(size, 4. / 3));
-  const double per_rank = 1e8 + (n_ranks > 1 ? n_coarse_cells * (is_2d ? 400 : 900) : 0);
+  const double per_rank = 1e8 + (n_ranks > 1 ? n_coarse_cells * (cuts_mesh ? 100
+                                                                 : is_2d   ? 400
+                                                                           : 900)
+                                             : 0);
   return n_ranks_on_node * (per_rank + distributed / n_ranks) + factors;
 }
 

@@ -17,6 +17,8 @@ struct JobSize {
   bool writes_fields = false;
   bool reconstructs = false;
   bool transports = false;
+  /// Whether each rank keeps only its own part of the coarse mesh.
+  bool cuts_mesh = false;
   unsigned int n_ranks = 1;
   unsigned int n_ranks_on_node = 1;
   double n_cells = 0;

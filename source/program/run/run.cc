@@ -25,8 +25,7 @@ namespace {
 template <int dim>
 class CaseRun {
 public:
-  CaseRun(const CommandLine &command, const CaseFile &case_file, const Geology &geology,
-          Results &results)
+  CaseRun(const CommandLine &command, const CaseFile &case_file, Geology &geology, Results &results)
       : command(command), case_file(case_file), results(results), settings(case_file, geology),
         output(command.output,
                staging_name(case_file, geology,
@@ -36,10 +35,11 @@ public:
                                 (geology.flood ? 7 * geology.flood->checksum : 0),
                             results.ranks),
                results.ranks),
-        domain(case_file, geology, results.ranks) {
+        idle_input(find_idle_input(case_file, geology)),
+        domain(case_file, distributed(geology), results.ranks) {
     settings.attach(domain);
-    for (const auto &notes : {domain.notes, find_idle_input(case_file, geology),
-                              settings.data->of_flow.notes, settings.data->of_inflow.notes})
+    for (const auto &notes :
+         {domain.notes, idle_input, settings.data->of_flow.notes, settings.data->of_inflow.notes})
       for (const std::string &note : notes)
         record_note(note, results);
     if (settings.phases && settings.phases->initial_grid) {
@@ -103,6 +103,11 @@ public:
   Summary seconds;
 
 private:
+  const Geology &distributed(Geology &geology) const {
+    geology.distribute(results.ranks.rank());
+    return geology;
+  }
+
   void end_phase(const char *name) { seconds[name] = stopwatch.lap(); }
 
   void solve_problem() {
@@ -322,6 +327,8 @@ private:
   Results &results;
   Settings<dim> settings;
   OutputFolder output;
+  /// Found while the mesh is still whole.
+  const std::vector<std::string> idle_input;
   Domain<dim> domain;
   std::optional<Tearing<dim>> tearing;
   std::unique_ptr<DarcyProblem<dim>> problem;
@@ -342,7 +349,7 @@ unsigned int ranks_on_this_node(const internal::Communicator &ranks) {
 }
 
 template <int dim>
-void run_in_dimension(const CommandLine &command, const CaseFile &case_file, const Geology &geology,
+void run_in_dimension(const CommandLine &command, const CaseFile &case_file, Geology &geology,
                       Results &results, internal::Stopwatch &stopwatch) {
   const double reading_seconds = stopwatch.lap();
   CaseRun<dim> run(command, case_file, geology, results);
