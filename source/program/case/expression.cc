@@ -44,26 +44,8 @@ const std::map<std::string, double> &named_constants() {
   return constants;
 }
 
-/// The quadrature points of a row of cells share their coordinates, so a small table of recent
-/// values saves most calls of the costly functions.
-template <double (*function)(double)>
-double remembered(double argument) {
-  struct Slot {
-    double argument = NAN;
-    double value = 0;
-  };
-  static std::array<Slot, 256> slots;
-  std::uint64_t bits = 0;
-  std::memcpy(&bits, &argument, sizeof(bits));
-  Slot &slot = slots[bits * 0x9E3779B97F4A7C15U >> 56U];
-  if (slot.argument != argument || argument == 0)
-    slot = {argument, function(argument)};
-  return slot.value;
-}
-
 void define_functions(mu::Parser &parser) {
-  parser.DefineFun("sin", remembered<std::sin>);
-  parser.DefineFun("cos", remembered<std::cos>);
+
   parser.DefineFun(
       "if", +[](double condition, double a, double b) {
         return std::isnan(condition) ? condition : condition != 0 ? a : b;
