@@ -1,8 +1,8 @@
 // The time to assemble B, Bᵀ and g, against A and f by the usual deal.II loop, in the same matrix.
 // There is no source, so the loads come from the boundary values alone.
 
+#include "box_problem.h"
 #include "galerkin_loop.h"
-#include "smooth_example.h"
 
 #include <dualflux/assembly/flux_constraint_assembler.h>
 
@@ -28,7 +28,7 @@ void compare_assembly(unsigned int degree, unsigned int n_cells, bool is_distort
   DoFHandler<dim> dof_handler(triangulation);
   dof_handler.distribute_dofs(FE_Q<dim>(degree));
   AffineConstraints<double> constraints;
-  VectorTools::interpolate_boundary_values(dof_handler, 0, benchmark::SmoothPressure<dim>(),
+  VectorTools::interpolate_boundary_values(dof_handler, 0, benchmark::BoxProblem<dim>(),
                                            constraints);
   constraints.close();
 

@@ -1,5 +1,6 @@
 """Runs programs as whole processes, and formats what they took."""
 
+import gzip
 import json
 import os
 import subprocess
@@ -8,6 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Sequence
 
+import numpy as np
+
+# From a rate in the SPE10 cases, times length over area: viscosity over pressure drop, per mD.
+TO_MILLIDARCY = 1e-3 / 1e7 / 9.869233e-16
 CASES = Path(__file__).resolve().parent / "cases"
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
@@ -43,9 +48,9 @@ class Bench:
         seconds, _ = self.execute([self.build / "dualflux", CASES / case, "--output", folder, "--restart", *options], ranks)
         return Run(seconds, json.loads((folder / "summary.json").read_text()))
 
-    def baseline(self, dimension: int, cells: int, ranks: int = 1) -> Run:
-        seconds, text = self.execute([self.build / "benchmarks" / "galerkin-baseline", dimension, cells], ranks)
-        return Run(seconds, json.loads(text))
+    def race(self, method: str, dimension: int, cells: int, *words: str) -> Run:
+        summary = json.loads(self.execute([self.build / "benchmarks" / "race", method, dimension, cells, *words])[1])
+        return Run(summary["seconds"], summary)
 
     def fastest(self, *jobs: Callable[[], Run]) -> list[Run]:
         """The jobs take turns, so that a slow spell of the machine hits all alike."""
@@ -61,6 +66,10 @@ class Bench:
         if self.grid is None or not self.grid.is_file():
             raise SystemExit("This benchmark needs a corner-point grid. Name its file with --grid.")
         return self.grid.resolve()
+
+    def spe10_rock(self) -> np.ndarray:
+        """By component, k, j and i."""
+        return np.array(gzip.decompress(self.spe10_file("spe_perm.dat.gz").read_bytes()).split(), float).reshape(3, 85, 220, 60)
 
     def spe10_permeability(self) -> str:
         return f"Rock/Permeability file={self.spe10_file('spe_perm.dat.gz')}"

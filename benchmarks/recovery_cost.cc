@@ -20,19 +20,22 @@ void time_recovery(unsigned int n_cells) {
     timer.restart();
     return seconds;
   };
-  benchmark::solve_galerkin<dim>(n_cells, [&](const auto &dof_handler, const auto &constraints,
-                                              const auto &solution, unsigned int) {
-    const double own = lap();
-    dualflux::FlowModel<dim> model;
-    model.source = benchmark::SmoothPressure<dim>::source;
-    const dualflux::FluxRecovery<dim> recovery(dof_handler, constraints, model);
-    const double set_up = lap();
-    const auto flow = recovery.recover(solution);
-    const double recovering = lap();
-    const dualflux::CellFluxes<dim> fluxes(flow);
-    std::printf("| %u^%d | %.3g | %.2f | %.2f | %.2f | %.1e |\n", n_cells, dim, own, set_up / own,
-                recovering / own, lap() / own, flow.max_relative_imbalance());
-  });
+  benchmark::BoxProblem<dim> problem;
+  problem.n_cells = n_cells;
+  benchmark::solve_galerkin<benchmark::WithMl>(
+      problem,
+      [&](const auto &dof_handler, const auto &constraints, const auto &solution, unsigned int) {
+        const double own = lap();
+        dualflux::FlowModel<dim> model;
+        model.source = [&](const dealii::Point<dim> &x) { return problem.source(x); };
+        const dualflux::FluxRecovery<dim> recovery(dof_handler, constraints, model);
+        const double set_up = lap();
+        const auto flow = recovery.recover(solution);
+        const double recovering = lap();
+        const dualflux::CellFluxes<dim> fluxes(flow);
+        std::printf("| %u^%d | %.3g | %.2f | %.2f | %.2f | %.1e |\n", n_cells, dim, own,
+                    set_up / own, recovering / own, lap() / own, flow.max_relative_imbalance());
+      });
 }
 
 } // namespace

@@ -1,39 +1,15 @@
 """The benchmarks. Each prints a table for doc/benchmarks.md."""
 
 import argparse
-import gzip
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from floods import decks, floods
-from measuring import Bench, print_heading, print_row
+from measuring import TO_MILLIDARCY, Bench, print_heading, print_row
+from races import bandwidth, errors, galerkin
+from real_rock import block, growth, ranks, spe10
 from reservoir_grids import faults, upscaling
-
-# From a rate in the SPE10 cases, times length over area: viscosity over pressure drop, per mD.
-TO_MILLIDARCY = 1e-3 / 1e7 / 9.869233e-16
-
-
-def galerkin(bench: Bench) -> None:
-    """time and memory against plain Galerkin, on one rank and on two"""
-    print_heading("Q2 on", "Ranks", "dualflux, s", "Galerkin, s", "Ratio", "dualflux, GiB", "Galerkin, GiB", "Ratio",
-                  "Iterations", "Galerkin's")
-    for dimension, cells in ((2, 512), (3, 48)):
-        for ranks in (1, 2):
-            ours, plain = bench.fastest(lambda: bench.dualflux(f"smooth-{dimension}d.prm", ranks=ranks),
-                                        lambda: bench.baseline(dimension, cells, ranks))
-            print_row(f"{cells}^{dimension}", ranks, ours.seconds, plain.seconds, ours.seconds / plain.seconds,
-                      ours.gibibytes, plain.gibibytes, ours.gibibytes / plain.gibibytes,
-                      ours.summary["solver"]["iterations"], plain.summary["iterations"])
-
-
-def growth(bench: Bench) -> None:
-    """time per unknown from 1e5 to 4e6 unknowns"""
-    print_heading("Q2 on", "Unknowns", "Iterations", "Seconds without start-up", "Microseconds per unknown")
-    for dimension, cells in ((2, 160), (2, 512), (2, 1024), (3, 24), (3, 48), (3, 80)):
-        (run,) = bench.fastest(lambda: bench.dualflux(f"smooth-{dimension}d.prm", f"Mesh/Cells={cells}"))
-        unknowns, seconds = run.summary["unknowns"]["pressure"], run.summary["seconds"]["total"]
-        print_row(f"{cells}^{dimension}", unknowns, run.summary["solver"]["iterations"], seconds, 1e6 * seconds / unknowns)
 
 
 def direct(bench: Bench) -> None:
@@ -47,11 +23,6 @@ def direct(bench: Bench) -> None:
 def assembly(bench: Bench) -> None:
     """assembling B against assembling A"""
     print(bench.execute([bench.build / "benchmarks" / "assembly-cost"])[1])
-
-
-def mixed(bench: Bench) -> None:
-    """time to a velocity error of 1e-6, against Raviart-Thomas elements"""
-    print(bench.execute([bench.build / "benchmarks" / "mixed-elements"])[1])
 
 
 def bound(bench: Bench) -> None:
@@ -95,15 +66,6 @@ def multigrid(bench: Bench) -> None:
             print_row(title, kind, summary["solver"]["iterations"], summary["seconds"]["solve"])
 
 
-def spe10(bench: Bench) -> None:
-    """all of SPE10 model 2 on two ranks (needs --spe10)"""
-    print_heading("Degree", "Unknowns", "Iterations", "Seconds", "GiB", "Imbalance")
-    for degree in (1, 2):
-        run = bench.dualflux("spe10.prm", bench.spe10_permeability(), f"Degree={degree}", ranks=2)
-        print_row(degree, run.summary["unknowns"]["pressure"], run.summary["solver"]["iterations"], run.seconds,
-                  run.gibibytes, run.summary["imbalance"]["max_relative"])
-
-
 def rates(bench: Bench) -> None:
     """adaptive refinement closing the rate bounds of SPE10 layer 85 (needs --spe10)"""
     run = bench.dualflux("spe10-layer.prm", bench.spe10_permeability(), "Adaptivity/Maximum unknowns=400000")
@@ -117,7 +79,7 @@ def rates(bench: Bench) -> None:
 
 def seams(bench: Bench) -> None:
     """effective permeabilities of parts of SPE10 with and without seams (needs --spe10)"""
-    rock = np.array(gzip.decompress(bench.spe10_file("spe_perm.dat.gz").read_bytes()).split(), float).reshape(3, 85, 220, 60)
+    rock = bench.spe10_rock()
     parts = {"Layer 85": (["spe10-layer.prm", bench.spe10_permeability()], 2200 / 1200)}
     for layer, j, i in ((10, 100, 20), (50, 100, 20), (70, 160, 40)):
         file = bench.output / f"block-{layer}.txt"
@@ -135,7 +97,8 @@ def seams(bench: Bench) -> None:
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in (galerkin, growth, direct, assembly, mixed, bound, methods, recovery, multigrid, spe10, seams, rates, faults, upscaling, floods, decks)}
+    jobs = {job.__name__: job for job in (galerkin, errors, block, spe10, growth, ranks, bandwidth, direct, assembly, bound, methods, recovery, multigrid,
+                                           seams, rates, faults, upscaling, floods, decks)}
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("name", choices=jobs, metavar="NAME", help="\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items()))
     parser.add_argument("--spe10", type=Path, help="the folder with spe_perm.dat.gz ")

@@ -19,6 +19,7 @@ UNITS = {
     "tests": ["tests/library/*.cc", "tests/parallel/*.cc"],
     "reader_tests": ["tests/io/*.cc"],
     "paper": ["benchmarks/paper/*.cc"],
+    "race": ["benchmarks/race/*.cc"],
 }
 
 
