@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(dualflux VERSION 0.1.0 LANGUAGES C CXX
+project(dualflux VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "High-order, locally conservative Darcy flow for deal.II")
 
 option(DUALFLUX_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
