@@ -3,7 +3,7 @@
 
 #include "box_problem.h"
 
-#include "assembly/system_operator.h"
+#include "../source/assembly/system_operator.h"
 
 #include <dualflux/flow/darcy_problem.h>
 

@@ -7,10 +7,10 @@ namespace dualflux::internal {
 namespace {
 
 template <int dim>
-class ContactFinder {
+class LevelFinder {
 public:
-  ContactFinder(const Discretization<dim> &discretization, const TransportModel<dim> &model,
-                const RockCurves &curves)
+  LevelFinder(const Discretization<dim> &discretization, const TransportModel<dim> &model,
+              const RockCurves &curves)
       : discretization(discretization), data(discretization.data), model(model), curves(curves),
         is_water_heavier(discretization.model.density > model.fluids->oil_density),
         up(-discretization.model.gravity / discretization.model.gravity.norm()) {}
@@ -120,7 +120,7 @@ LevelContact<dim>::LevelContact(const Discretization<dim> &discretization,
       is_at_rest(discretization.rock_components.size(), false) {
   if (!has_all_boundary_data(discretization))
     return;
-  ContactFinder<dim> finder(discretization, model, curves);
+  LevelFinder<dim> finder(discretization, model, curves);
   finder.bracket(graph, values);
 
   // One formula serves all boundaries, so the parts that have any must share their contact.

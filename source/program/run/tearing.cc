@@ -35,7 +35,7 @@ std::vector<unsigned int> group_layers(const Geology &geology) {
 
 template <int dim>
 decltype(TornMesh<dim>::AdditionalData::region) Tearing<dim>::regions() const {
-  const auto types = settings.transport ? settings.transport->rock_type : nullptr;
+  auto types = settings.transport ? settings.transport->rock_type : nullptr;
   if (layer_groups.empty())
     return types;
   return [this, types, &mesh = domain.geology.mesh](const CellIterator<dim> &cell) {
