@@ -3,8 +3,8 @@
 #include "base/communicator.h"
 #include "base/compat.h"
 #include "geometry/cell_shape.h"
-#include "geometry/distributed_cells.h"
 #include "geometry/shared_flags.h"
+#include "mesh/distributed_cells.h"
 
 #include <deal.II/distributed/shared_tria.h>
 

@@ -2,9 +2,9 @@
 
 #include "base/compat.h"
 #include "geometry/cell_shape.h"
-#include "geometry/distributed_cells.h"
 #include "geometry/mapped_points.h"
 #include "geometry/torn_data.h"
+#include "mesh/distributed_cells.h"
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/fe/fe_q.h>
@@ -142,7 +142,7 @@ std::shared_ptr<TornData<dim>> make_torn_triangulation(const TearPlan<dim> &plan
   auto torn =
       std::make_shared<TornTriangulation<dim, FullyDistributed<dim>>>(plan.communicator.get());
   describe_ranks(plan, description);
-  torn->create_triangulation(description);
+  torn->create(description);
   return finish(torn);
 }
 

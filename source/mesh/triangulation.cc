@@ -2,7 +2,7 @@
 
 #include "base/compat.h"
 #include "base/multilinear.h"
-#include "geometry/distributed_cells.h"
+#include "mesh/distributed_cells.h"
 #include "mesh/shape_topology.h"
 
 #include <deal.II/fe/fe_simplex_p.h>
@@ -175,7 +175,7 @@ void create_part(const MeshData &mesh, const MeshPart &part, FullyDistributed<di
                                                   : part.owners[c];
       },
       description);
-  triangulation.create_triangulation(description);
+  triangulation.create(description);
   set_boundary_ids<dim>(mesh, triangulation);
   tearing.connections =
       mesh.connections ? std::make_shared<Connections>(*mesh.connections) : nullptr;

@@ -1,8 +1,8 @@
 #include "program/case/domain.h"
 
 #include "geometry/cell_shape.h"
-#include "geometry/distributed_cells.h"
 #include "geometry/shared_flags.h"
+#include "mesh/distributed_cells.h"
 #include "program/case/fields.h"
 #include "program/case/text.h"
 

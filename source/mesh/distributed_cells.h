@@ -8,10 +8,34 @@
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/grid/tria_description.h>
 
+#include <unordered_map>
+
 namespace dualflux::internal {
 
+/// deal.II's, with a hash table for the ids of the coarse cells. Its own binary search takes a
+/// third of the time to create it.
 template <int dim>
-using FullyDistributed = dealii::parallel::fullydistributed::Triangulation<dim>;
+class FullyDistributed : public dealii::parallel::fullydistributed::Triangulation<dim> {
+public:
+  using Base = dealii::parallel::fullydistributed::Triangulation<dim>;
+  using Base::Base;
+
+  void create(const dealii::TriangulationDescription::Description<dim, dim> &description) {
+    indices.reserve(description.coarse_cells.size());
+    for (const auto id : description.coarse_cell_index_to_coarse_cell_id)
+      indices.emplace(id, indices.size());
+    this->create_triangulation(description);
+  }
+
+  unsigned int
+  coarse_cell_id_to_coarse_cell_index(const dealii::types::coarse_cell_id id) const override {
+    const auto found = indices.find(id);
+    return found != indices.end() ? found->second : dealii::numbers::invalid_unsigned_int;
+  }
+
+private:
+  std::unordered_map<dealii::types::coarse_cell_id, unsigned int> indices;
+};
 
 /// Completes a description that has its coarse cells. Both functions take the number of one.
 template <int dim, typename Name, typename Owner>
