@@ -21,6 +21,12 @@ public:
   BlockPreconditioner(const SystemOperator<dim> &system, bool with_multipliers,
                       IterationSettings::Multigrid kind);
 
+  /// Renews the part that cannot bear a change in the system's mobility.
+  void follow_mobility() {
+    if (polynomial)
+      polynomial->follow_mobility();
+  }
+
   void vmult(SystemVector &x, const SystemVector &load) const;
 
   /// For A alone.

@@ -31,9 +31,12 @@ unsigned int reduce_residual(const LinearMap &matrix, const LinearMap &precondit
 template <int dim>
 class IterativeSolver {
 public:
-  /// Builds the preconditioner from a model, and stays usable when the model's scaling changes.
+  /// Builds the preconditioner from a model.
   IterativeSolver(const SystemOperator<dim> &model, bool with_multipliers,
                   IterationSettings settings);
+
+  /// Keeps the solver usable after the model's scaling has changed.
+  void follow_mobility() { preconditioner.follow_mobility(); }
 
   /// Solves from zero, until the preconditioned residual is below the tolerance times its first
   /// value or times `known_size`, the norm of what x is to correct. Returns the iterations.
@@ -58,7 +61,7 @@ private:
 
   const bool is_definite;
   const IterationSettings settings;
-  const BlockPreconditioner<dim> preconditioner;
+  BlockPreconditioner<dim> preconditioner;
 };
 
 } // namespace dualflux::internal

@@ -23,9 +23,29 @@ template <int dim>
 PolynomialSmoother<dim>::PolynomialSmoother(const SystemOperator<dim> &system, bool acts_once)
     : system(system), n_steps((system.data.element.degree - 1) * (acts_once ? 2 : 1)),
       inverse_diagonal(system.data.n_owned_dofs()), step(system.data.dofs) {
+  fit();
+}
+
+template <int dim>
+void PolynomialSmoother<dim>::follow_mobility() {
+  // Half of the margin on the largest eigenvalue.
+  constexpr double most_change = 0.05;
+  bool has_changed = false;
+  for (unsigned int c = 0; c < system.data.n_owned_cells && !has_changed; ++c) {
+    const double fitted = fitted_factors.empty() ? 1. : fitted_factors[c];
+    has_changed = std::abs(system.scaling.factor(c) - fitted) > most_change * fitted;
+  }
+  if (system.data.communicator.any(has_changed))
+    fit();
+}
+
+template <int dim>
+void PolynomialSmoother<dim>::fit() {
   const DualData<dim> &data = system.data;
-  system.discretization->cells->batched_stiffness()->add_diagonal(system.scaling.mobility_factors,
-                                                                  step.begin());
+  fitted_factors = system.scaling.mobility_factors;
+  step = 0;
+
+  system.discretization->cells->batched_stiffness()->add_diagonal(fitted_factors, step.begin());
   for (unsigned int i = 0; i < data.masters.size(); ++i)
     for (const Weighted &master : data.masters[i])
       step.local_element(master.index) +=

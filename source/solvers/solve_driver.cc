@@ -61,15 +61,19 @@ void SolveDriver<dim>::factorize(const LinearSystem<dim> &system) {
 }
 
 template <int dim>
-void SolveDriver<dim>::precondition(const SystemOperator<dim> &model) {
+bool SolveDriver<dim>::precondition(const SystemOperator<dim> &model) {
   Assert(solver_type == SolverType::iterative, dealii::ExcInternalError());
   if (iterative && !iterative->wear.is_worn() &&
-      is_prepared_for(model, stale_mobility_ratio, stale_step_ratio))
-    return;
+      is_prepared_for(model, stale_mobility_ratio, stale_step_ratio)) {
+    iterative->follow_mobility();
+    return false;
+  }
+
   iterative.reset();
   iterative =
       std::make_unique<IterativeSolver<dim>>(model, options.with_multipliers, options.iteration);
   note_prepared(model);
+  return true;
 }
 
 template <int dim>
@@ -208,15 +212,19 @@ bool SolveDriver<dim>::may_fall_back() const {
 template <int dim>
 void SolveDriver<dim>::prepare_and_solve(LinearSystem<dim> &system,
                                          const SystemOperator<dim> &model) {
-  if (solver_type == SolverType::iterative) {
+  // A preconditioner that was kept gives way to a new one, and only that to the direct solver.
+  while (solver_type == SolverType::iterative) {
+    bool is_new = true;
     try {
-      precondition(model);
+      is_new = precondition(model);
       return solve(system);
     } catch (const SolverError &) {
-      if (!may_fall_back())
+      if (is_new && !may_fall_back())
         throw;
     }
-    solver_type = SolverType::direct;
+    if (is_new)
+      solver_type = SolverType::direct;
+
     forget_solution();
     forget_preconditioner();
     prepared = {};

@@ -42,8 +42,8 @@ public:
   void factorize(const LinearSystem<dim> &system);
 
   /// Prepares the iterative solver. The operator must outlive its use, and may go on changing. The
-  /// preconditioner is kept while it suits the operator.
-  void precondition(const SystemOperator<dim> &model);
+  /// preconditioner is kept while it suits the operator. Returns whether it is new.
+  bool precondition(const SystemOperator<dim> &model);
 
   /// Solves with what was prepared, starting from the last solution.
   void solve(LinearSystem<dim> &system);

@@ -1,5 +1,7 @@
 #include "checks.h"
 
+#include <dualflux/transport/transport.h>
+
 namespace dualflux::testing {
 namespace {
 
@@ -77,6 +79,41 @@ TEST(IterativeSolver, CopesWithFlatCells) {
     return std::pow(10., std::sin(7. * cell->active_cell_index()));
   }));
   EXPECT_LE(check_iteration(mesh, 2, model), 80U);
+}
+
+TEST(IterativeSolver, CopesWithOneOddCell) {
+  // An estimate of the smoother's spectrum may miss what lives in a single cell.
+  const auto mesh = unit_box<2>({60});
+  SymmetricTensor<2, 2> odd;
+  odd[0][0] = odd[1][1] = 1e3;
+  odd[0][1] = 960;
+  const FlowModel<2> model = flow_along_x<2>(Mobility<2>::of_cell([&](const CellIterator<2> &cell) {
+    return cell->active_cell_index() == 1830 ? odd : dealii::unit_symmetric_tensor<2>();
+  }));
+  for (const Method method : {Method::conservative, Method::galerkin})
+    for (const unsigned int degree : {2U, 3U})
+      EXPECT_LE(check_iteration(mesh, degree, model, solved_by<2>(SolverType::iterative, method)),
+                40U);
+}
+
+TEST(IterativeSolver, FollowsARisingMobility) {
+  const auto mesh = unit_box<2>({16});
+  TransportModel<2> flood;
+  flood.fluids = TwoPhaseFluids();
+  flood.fluids->viscosity_ratio = 8;
+  for (const Method method : {Method::conservative, Method::equilibrated, Method::galerkin}) {
+    unsigned int most_iterations = 0;
+    auto options = solved_by<2>(SolverType::iterative, method);
+    options.iteration.progress = [&](unsigned int step, double) {
+      most_iterations = std::max(most_iterations, step);
+    };
+    const DarcyProblem<2> problem(mesh, 2, flow_along_x<2>(rough_mobility<2>(10)), options);
+    Transport<2> transport(problem, flood);
+    transport.advance_to(10);
+    EXPECT_GT(transport.totals().n_pressure_solves, 5U);
+    EXPECT_GT(most_iterations, 0U);
+    EXPECT_LE(most_iterations, 40U);
+  }
 }
 
 TEST(IterativeSolver, WorksWithBothMultigrids) {
