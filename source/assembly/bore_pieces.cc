@@ -120,7 +120,8 @@ BorePiece<dim> join_spans(const Discretization<dim> &discretization,
                               data.cells[cell], just_inside<dim>(data.cells[cell], point));
     }
   }
-  std::copy(mobility.begin_raw(), mobility.end_raw(), piece.mobility.begin());
+  for (unsigned int i = 0; i < mobility.n_independent_components; ++i)
+    piece.mobility[i] = mobility.access_raw_entry(i);
   shapes.items.insert(shapes.items.end(), means.begin(), means.end());
   shapes.close_list();
 

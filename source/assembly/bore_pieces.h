@@ -44,7 +44,8 @@ struct BorePiece {
 
   SymmetricTensor<2, dim> tensor() const {
     SymmetricTensor<2, dim> value;
-    std::copy_n(mobility.begin(), value.n_independent_components, value.begin_raw());
+    for (unsigned int i = 0; i < value.n_independent_components; ++i)
+      value.access_raw_entry(i) = mobility[i];
     return value;
   }
 };

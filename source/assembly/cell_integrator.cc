@@ -64,18 +64,19 @@ void CellIntegrator<dim>::reinit(unsigned int c) {
   mapped.reinit(cell);
   const bool varies = model->mobility.varies_within_cells();
   uniform = mapped.is_affine();
-  const auto nudge = varies && form.lies_on_cell_face
-                         ? std::optional(nudge_towards<dim>(cell, cell->center()))
-                         : std::nullopt;
-  const auto mobility_at = [&](unsigned int q) {
-    return model->mobility.value(cell, nudge ? (*nudge)(mapped.point(q)) : mapped.point(q));
+  const auto sample = [&](const auto &place) {
+    mobilities[0] = model->mobility.value(cell, place(mapped.point(0)));
+    if (varies || !uniform)
+      for (unsigned int q = 1; q < mapped.size(); ++q) {
+        mobilities[q] =
+            varies ? model->mobility.value(cell, place(mapped.point(q))) : mobilities[0];
+        uniform = uniform && mobilities[q] == mobilities[0];
+      }
   };
-  mobilities[0] = mobility_at(0);
-  if (varies || !uniform)
-    for (unsigned int q = 1; q < mapped.size(); ++q) {
-      mobilities[q] = varies ? mobility_at(q) : mobilities[0];
-      uniform = uniform && mobilities[q] == mobilities[0];
-    }
+  if (varies && form.lies_on_cell_face)
+    sample(nudge_towards<dim>(cell, cell->center()));
+  else
+    sample([](const Point<dim> &x) { return x; });
   for (unsigned int q = 0; q < (uniform ? 1 : mapped.size()); ++q)
     metrics[q] = pull_back(mobilities[q], mapped.inverse_jacobian(q), mapped.determinant(q));
 }
