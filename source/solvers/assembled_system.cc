@@ -101,6 +101,7 @@ template <int dim>
 void AssembledSystem<dim>::find_null_multipliers() {
   const Block &block = blocks[1][1];
   std::vector<double> is_anchored(components.size(), 0.);
+  part_sums.assign(components.size(), 0.);
   for (unsigned int v = 0; v < block.columns.size(); ++v) {
     double sum = 0;
     double magnitude = 0;
@@ -110,11 +111,37 @@ void AssembledSystem<dim>::find_null_multipliers() {
     }
     if (std::abs(sum) > 100 * epsilon * magnitude)
       is_anchored[components.of_volume[v]] = 1;
+    has_block = has_block || magnitude > 0;
+    row_sums.push_back(sum);
+    part_sums[components.of_volume[v]] += sum;
   }
+  has_block = data.communicator.any(has_block);
+  data.communicator.reduce(part_sums, MPI_SUM);
   data.communicator.reduce(is_anchored, MPI_MAX);
   for (std::size_t part = 0; part < components.size(); ++part)
-    if (is_anchored[part] > 0)
-      components.parts[part].is_fully_constrained = false;
+    if (is_anchored[part] == 0 ||
+        !std::exchange(components.parts[part].is_fully_constrained, false))
+      part_sums[part] = 0;
+}
+
+/// The rows of B add up to zero in such a part, so a constant λ is the sum of the load over that of
+/// the block.
+template <int dim>
+DistributedVector
+AssembledSystem<dim>::take_multiplier_levels(DistributedVector &volume_load) const {
+  if (std::all_of(part_sums.begin(), part_sums.end(), [](double sum) { return sum == 0; }))
+    return {};
+  std::vector<double> loads(components.size(), 0.);
+  for (unsigned int v = 0; v < row_sums.size(); ++v)
+    loads[components.of_volume[v]] += volume_load.local_element(v);
+  data.communicator.reduce(loads, MPI_SUM);
+  DistributedVector constants(data.volumes);
+  for (unsigned int v = 0; v < row_sums.size(); ++v)
+    if (const unsigned int part = components.of_volume[v]; part_sums[part] != 0) {
+      constants.local_element(v) = loads[part] / part_sums[part];
+      volume_load.local_element(v) -= constants.local_element(v) * row_sums[v];
+    }
+  return constants;
 }
 
 template <int dim>

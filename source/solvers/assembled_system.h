@@ -30,6 +30,8 @@ public:
   void stiffness(DistributedVector &result, const DistributedVector &pressure) const override;
   void outflows(DistributedVector &result, const DistributedVector &pressure) const override;
   void forces(DistributedVector &result, const DistributedVector &multiplier) const override;
+  bool has_multiplier_block() const override { return has_block; }
+  DistributedVector take_multiplier_levels(DistributedVector &volume_load) const override;
   void residual(SystemVector &result, const SystemVector &x) const override;
   double measure_balance(const SystemVector &x, DistributedVector &deficit) override;
   double correct_balance(const SystemVector &correction, DistributedVector &deficit) override;
@@ -54,6 +56,9 @@ private:
   const DualData<dim> &data;
   Components components;
   std::array<std::array<Block, 2>, 2> blocks;
+  bool has_block = false;
+  /// Of block (1,1): the sum of each row, and of each part whose level of λ it fixes.
+  std::vector<double> row_sums, part_sums;
   /// For p and λ, with all the ghosts that the user's rows reach.
   mutable std::array<DistributedVector, 2> operands;
   SystemVector load;

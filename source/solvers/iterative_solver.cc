@@ -139,6 +139,17 @@ unsigned int IterativeSolver<dim>::solve(const LinearSystem<dim> &system, System
         [&](auto &result, const auto &v) { system.stiffness(result, v); },
         [&](auto &result, const auto &r) { preconditioner.solve_stiffness(result, r); }, x.block(0),
         load.block(0), known_size);
+  else if (system.has_multiplier_block())
+    n_iterations =
+        iterate<SystemVector>([&](auto &result, const auto &v) { system.vmult(result, v); },
+                              [&](SystemVector &result, SystemVector rest) {
+                                const DistributedVector levels =
+                                    system.take_multiplier_levels(rest.block(1));
+                                preconditioner.vmult(result, rest);
+                                if (levels.size() > 0)
+                                  result.block(1) += levels;
+                              },
+                              x, load, known_size);
   else if (preconditioner.is_triangular()) {
     n_iterations = iterate<DistributedVector>(
         [&](auto &result, const auto &v) { system.outflows(result, v); },

@@ -36,6 +36,12 @@ public:
   /// result = Bᵀ multiplier
   virtual void forces(DistributedVector &result, const DistributedVector &multiplier) const = 0;
 
+  /// Whether block (1,1) has entries, of which no preconditioner knows.
+  virtual bool has_multiplier_block() const { return false; }
+  /// Where that block alone fixes the level of λ, this finds the level from a load on the volumes,
+  /// and takes its share off the load. The result is empty if there is no such place.
+  virtual DistributedVector take_multiplier_levels(DistributedVector &) const { return {}; }
+
   /// result = b - M x
   virtual void residual(SystemVector &result, const SystemVector &x) const = 0;
 

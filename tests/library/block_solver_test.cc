@@ -32,18 +32,25 @@ TEST(BlockSolvers, HonourTheMultiplierBlock) {
   FlowModel<2> closed;
   closed.source = [](const Point<2> &x) { return std::cos(pi * x[0]); };
   for (const FlowModel<2> &model : {smooth_flow<2>().model, closed})
-    for (const SolverType type : {SolverType::direct, SolverType::iterative}) {
-      const PressureSpace<2> space(mesh, 2, model.pressures);
+    for (const unsigned int degree : {1U, 2U}) {
+      const PressureSpace<2> space(mesh, degree, model.pressures);
       SerialSystem<2> system(space, model);
       system.add_stiffness();
-      const auto plain = block_solution(system, type);
+      const auto plain = block_solution(system, SolverType::direct);
       for (const auto &volume : system.dual_mesh.volume_iterators())
         if (volume->has_multiplier())
           system.matrix.block(1, 1).add(volume->index(), volume->index(), -0.3);
       EXPECT_GT(volume_residual(system, plain), 1e-6);
+      const auto direct = block_solution(system, SolverType::direct);
+      EXPECT_LT(volume_residual(system, direct), 1e-13);
+
+      IterationSettings settings;
+      settings.max_iterations = 40;
+      auto iterated = block_solution(system, SolverType::iterative, settings);
       // In a closed domain the sum of the rows is λ's to meet, and so holds to the tolerance only.
-      EXPECT_LT(volume_residual(system, block_solution(system, type)),
-                model.pressures.empty() ? 1e-9 : 1e-13);
+      EXPECT_LT(volume_residual(system, iterated), model.pressures.empty() ? 1e-9 : 1e-13);
+      iterated -= direct;
+      EXPECT_LT(iterated.linfty_norm(), 1e-8 * direct.linfty_norm());
     }
 }
 
