@@ -6,6 +6,7 @@
 #include <Eigen/SparseCore>
 #include <umfpack.h>
 
+#include <algorithm>
 #include <array>
 #include <map>
 
@@ -67,6 +68,22 @@ void remove_null_vectors(LuMatrix &matrix, Eigen::Index n_definite, const std::v
   matrix.makeCompressed();
 }
 
+/// Where each unknown has its own constraint, as at degree 1, the rows [B 0; A Bᵀ] have no zeros on
+/// their diagonal. Pivoting round those would fill the factors. Returns whether it swapped them so.
+bool put_constraints_first(LuMatrix &matrix, Eigen::Index n_definite) {
+  if (matrix.cols() != 2 * n_definite)
+    return false;
+  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, SuiteSparse_long> swap(matrix.cols());
+  for (Eigen::Index j = 0; j < n_definite; ++j) {
+    if (!(matrix.coeff(n_definite + j, j) > 0))
+      return false;
+    swap.indices()[j] = n_definite + j;
+    swap.indices()[n_definite + j] = j;
+  }
+  matrix = LuMatrix(swap * matrix);
+  return true;
+}
+
 bool has_same_pattern(const LuMatrix &a, const LuMatrix &b) {
   return a.cols() == b.cols() && a.nonZeros() == b.nonZeros() &&
          std::equal(a.outerIndexPtr(), a.outerIndexPtr() + a.cols(), b.outerIndexPtr()) &&
@@ -89,6 +106,7 @@ struct SparseLu::Factors {
   std::array<double, UMFPACK_CONTROL> control = {};
   void *symbolic = nullptr;
   void *numeric = nullptr;
+  bool has_swapped_rows = false;
 };
 
 SparseLu::SparseLu() : factors(std::make_unique<Factors>()) {
@@ -105,7 +123,7 @@ SparseLu::~SparseLu() {
 
 bool SparseLu::factorize(std::vector<MatrixEntry> entries, std::size_t n_definite,
                          const std::vector<int> &null_groups, bool is_rank_in_doubt) {
-  auto &[kept, scales, control, symbolic, numeric] = *factors;
+  auto &[kept, scales, control, symbolic, numeric, has_swapped_rows] = *factors;
   umfpack_dl_free_numeric(&numeric);
   const auto n = static_cast<Eigen::Index>(null_groups.size());
   if (n == 0)
@@ -127,6 +145,7 @@ bool SparseLu::factorize(std::vector<MatrixEntry> entries, std::size_t n_definit
     for (LuMatrix::InnerIterator entry(matrix, j); entry; ++entry)
       entry.valueRef() *= scales[j] * scales[entry.row()];
   remove_null_vectors(matrix, static_cast<Eigen::Index>(n_definite), null_groups, scales);
+  has_swapped_rows = put_constraints_first(matrix, static_cast<Eigen::Index>(n_definite));
 
   if (!has_same_pattern(matrix, kept))
     umfpack_dl_free_symbolic(&symbolic);
@@ -170,6 +189,9 @@ void SparseLu::solve(std::vector<double> &vector) const {
   std::vector<double> load(vector.size());
   for (std::size_t i = 0; i < load.size(); ++i)
     load[i] = factors->scales[i] * vector[i];
+  if (factors->has_swapped_rows)
+    std::rotate(load.begin(), load.begin() + static_cast<std::ptrdiff_t>(load.size() / 2),
+                load.end());
   solve_scaled(vector.data(), load.data());
   for (std::size_t i = 0; i < load.size(); ++i)
     vector[i] *= factors->scales[i];
